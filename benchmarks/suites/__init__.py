@@ -1,0 +1,1 @@
+"""One module a subject. Each defines ``comparisons()``, which yields ``timing.Comparison``."""

@@ -1,0 +1,1 @@
+"""One module a subject. Each defines ``checks()``, which yields ``validation.check.Check``."""
