@@ -1,0 +1,37 @@
+"""One self-contained HTML page: no script, and nothing fetched from elsewhere."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from stablecore import __version__
+from stochalm._report.blocks import Section
+from stochalm._report.text import printable
+from stochalm._support import require_extra
+
+
+def require_page_extra() -> None:
+    """Say at once if a page could not be made, rather than after a long run."""
+    require_extra("jinja2", "report")
+    require_extra("matplotlib", "report")
+
+
+def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
+    """The page as text. Sections without blocks are left out."""
+    require_page_extra()
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    page = environment.get_template("page.html").render(
+        title=title,
+        subtitle=subtitle,
+        sections=[section for section in sections if section.blocks],
+        version=__version__,
+    )
+    return printable(page)
