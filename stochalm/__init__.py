@@ -1,0 +1,29 @@
+"""Asset-liability studies with heavy-tailed shocks: models, products and measures of risk."""
+
+from stablecore._version import __version__
+from stochalm import datasets, models, products, shocks
+from stochalm._engine import Result, run, simulate
+from stochalm._measures import Estimate
+from stochalm._scenarios import Scenarios
+from stochalm._support import ReliabilityWarning
+from stochalm.models import MGWP, Model
+from stochalm.products import MaturityGuarantee, ModelPoint, Product
+
+__all__ = [
+    "MGWP",
+    "Estimate",
+    "MaturityGuarantee",
+    "Model",
+    "ModelPoint",
+    "Product",
+    "ReliabilityWarning",
+    "Result",
+    "Scenarios",
+    "__version__",
+    "datasets",
+    "models",
+    "products",
+    "run",
+    "shocks",
+    "simulate",
+]

@@ -1,0 +1,68 @@
+"""Mapping tasks over threads or any executor, in order and in bounded memory."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+from stochalm._engine.blocks import whole_number
+
+_Task = TypeVar("_Task")
+_Value = TypeVar("_Value")
+
+
+def worker_count(workers: int | None) -> int:
+    """The number asked for, or else the processors that this process may use."""
+    if workers is not None:
+        return whole_number("workers", workers, 1)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def map_in_order(
+    work: Callable[[_Task], _Value],
+    tasks: Iterable[_Task],
+    *,
+    executor: Executor | None,
+    workers: int,
+    ahead: int,
+) -> Generator[_Value, None, None]:
+    """Yield ``work(task)`` for each task, with at most ``ahead`` submitted and not yet taken."""
+    if executor is not None:
+        yield from _submit_ahead(executor, work, tasks, ahead)
+    elif workers == 1:
+        yield from map(work, tasks)
+    else:
+        # A pool for each call: one kept between calls would hang after a fork.
+        pool = ThreadPoolExecutor(workers, thread_name_prefix="stochalm")
+        try:
+            yield from _submit_ahead(pool, work, tasks, ahead)
+        except BaseException:
+            pool.shutdown(wait=False, cancel_futures=True)
+            raise
+        pool.shutdown()
+
+
+def _submit_ahead(
+    executor: Executor, work: Callable[[_Task], _Value], tasks: Iterable[_Task], ahead: int
+) -> Generator[_Value, None, None]:
+    pending: deque[Future[_Value]] = deque()
+
+    def oldest() -> _Value:
+        # On Windows an endless wait cannot be interrupted.
+        while not wait([pending[0]], timeout=0.2).done:
+            pass
+        return pending.popleft().result()
+
+    try:
+        for task in tasks:
+            pending.append(executor.submit(work, task))
+            if len(pending) >= ahead:
+                yield oldest()
+        while pending:
+            yield oldest()
+    finally:
+        for future in pending:
+            future.cancel()

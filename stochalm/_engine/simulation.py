@@ -1,0 +1,84 @@
+"""Scenarios from a model, whole or in blocks."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from stochalm._engine.blocks import (
+    block_numbers,
+    block_streams,
+    generate,
+    scenario_count,
+    whole_number,
+)
+from stochalm._engine.executors import map_in_order, worker_count
+from stochalm._engine.memory import require_memory
+from stochalm._engine.progress import progress_bar
+from stochalm._scenarios import Scenarios, gather
+from stochalm.models import Model, Streams
+from stochalm.models._streams import BLOCK_SIZE
+
+_DEFAULT_SCENARIOS = 1000
+# A block in the making holds its draws and intermediate arrays as well as its series.
+_WORKING_COPIES = 3
+
+
+def simulate(
+    model: Model,
+    *,
+    years: int,
+    scenarios: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Scenarios:
+    """Scenarios held in memory, 1,000 by default. They are those that ``run`` uses for this seed."""
+    count = scenario_count(model, scenarios, _DEFAULT_SCENARIOS)
+    held = count + _in_progress(count, worker_count(workers))
+    require_memory(held * _scenario_bytes(model, years), f"{count:,} scenarios of {years:,} years")
+    blocks = simulate_blocks(model, years=years, scenarios=count, seed=seed, workers=workers)
+    return gather(blocks, count)
+
+
+def simulate_blocks(
+    model: Model,
+    *,
+    years: int,
+    scenarios: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: bool | str = True,
+) -> Iterator[Scenarios]:
+    """The same scenarios as ``simulate``, a block at a time. Bad arguments are refused at once."""
+    count = scenario_count(model, scenarios, _DEFAULT_SCENARIOS)
+    years, seed = whole_number("years", years, 1), whole_number("seed", seed, 0)
+    threads = worker_count(workers)
+    require_memory(
+        _in_progress(count, threads) * _scenario_bytes(model, years),
+        f"scenarios of {years:,} years",
+    )
+
+    def blocks() -> Iterator[Scenarios]:
+        tasks = (block_streams(seed, count, block) for block in block_numbers(count))
+        work = partial(_generate_in_full, model, years)
+        done = 0
+        with progress_bar(progress, count) as show:
+            for block in map_in_order(work, tasks, executor=None, workers=threads, ahead=threads):
+                yield block
+                show(done := done + len(block))
+
+    return blocks()
+
+
+def _generate_in_full(model: Model, years: int, streams: Streams) -> Scenarios:
+    block = generate(model, years, streams)
+    for name in block.names:
+        block[name]  # Computes a deferred series here, on the worker.
+    return block
+
+
+def _in_progress(count: int, workers: int) -> int:
+    return _WORKING_COPIES * min(count, workers * BLOCK_SIZE)
+
+
+def _scenario_bytes(model: Model, years: int) -> int:
+    year = generate(model, 1, Streams(0, 0, 1))
+    return 8 * len(year.names) * ((year.time.size - 1) * whole_number("years", years, 1) + 1)

@@ -1,0 +1,210 @@
+"""The one type that passes from models and files to products."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stochalm._support import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Index = slice | NDArray[np.intp]
+
+# Files often round a month to 0.0833 years. A day is 0.0027.
+_TIME_TOLERANCE = 1e-3
+
+
+@runtime_checkable
+class ScenarioSource(Protocol):
+    """Scenarios that arrive in pieces, such as a file too large to hold."""
+
+    def blocks(self, size: int) -> Iterator[Scenarios]:
+        """The scenarios in order, about ``size`` at a time. Each call starts afresh."""
+
+
+class Scenarios:
+    """Named series on one time grid, each shaped (scenario, time).
+
+    ``time`` is in years from 0. A series may be given as a function of no arguments, which is
+    called when the series is first read. ``ids`` label the scenarios; the default is their
+    position from 0. ``log_changes`` holds the exact log change at each step for an index that
+    may leave the range of a double. Within a run, ``first`` is the position of a block's first
+    scenario.
+    """
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        series: Mapping[str, ArrayLike | Callable[[], Array]],
+        *,
+        ids: ArrayLike | None = None,
+        log_changes: Mapping[str, Array] | None = None,
+        first: int = 0,
+    ) -> None:
+        self.first = first
+        self.time: Array = np.asarray(time, dtype=float)
+        if self.time.ndim != 1 or self.time.size < 2:
+            raise ValueError("time must list at least two times, in years from 0")
+        if self.time[0] != 0 or not (np.diff(self.time) > 0).all() or np.isinf(self.time[-1]):
+            raise ValueError("time must start at 0, be finite and increase at every step")
+        if not series:
+            raise ValueError("scenarios need at least one series")
+        if reserved := {"scenario", "time"} & set(series):
+            raise ValueError(f"a series cannot be named {reserved.pop()!r}")
+        self._series = {
+            name: values if callable(values) else np.asarray(values, dtype=float)
+            for name, values in series.items()
+        }
+        self._log_changes = dict(log_changes or {})
+        self.ids: NDArray[np.generic] | None = None if ids is None else np.asarray(ids)
+        self._count = self._find_count()
+        for name, values in self._series.items():
+            if not callable(values):
+                self._check_shape(name, values)
+        if self.ids is not None and self.ids.shape != (self._count,):
+            raise ValueError(f"there are {self.ids.size} ids for {self._count} scenarios")
+
+    def _find_count(self) -> int:
+        ready = [values for values in self._series.values() if not callable(values)]
+        known = [*ready, *self._log_changes.values()]
+        if not known:
+            name, compute = next(iter(self._series.items()))
+            known = [np.asarray(compute() if callable(compute) else compute, dtype=float)]
+            self._series[name] = known[0]
+        return len(np.atleast_2d(known[0]))
+
+    def _check_shape(self, name: str, values: Array) -> None:
+        if values.shape != (self._count, self.time.size):
+            raise ValueError(
+                f"series {name!r} has shape {values.shape}, but (scenario, time) is "
+                f"{(self._count, self.time.size)}"
+            )
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the series."""
+        return tuple(self._series)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._series
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._series:
+            raise KeyError(f"no series named {name!r}; there are {', '.join(self.names)}")
+        values = self._series[name]
+        if callable(values):
+            values = np.asarray(values(), dtype=float)
+            self._check_shape(name, values)
+            self._series[name] = values
+        return values
+
+    def __repr__(self) -> str:
+        return (
+            f"<Scenarios: {len(self):,} over {self.time[-1]:g} years in {self.time.size - 1} "
+            f"steps; {', '.join(self.names)}>"
+        )
+
+    def __getstate__(self) -> dict[str, object]:
+        return self.__dict__ | {"_series": {name: self[name] for name in self.names}}
+
+    def log_changes(self, name: str) -> Array:
+        """The change in the log of a positive series over each step, shaped (scenario, step)."""
+        if name in self._log_changes:
+            return self._log_changes[name]
+        if not (self[name] > 0).all():
+            raise ValueError(f"{name} must be positive, but reaches {self[name].min():g}")
+        return np.diff(np.log(self[name]), axis=1)
+
+    def select(self, which: slice | Sequence[int] | NDArray[np.intp]) -> Scenarios:
+        """Some of the scenarios, by position."""
+        rows = which if isinstance(which, slice) else np.asarray(which)
+        return Scenarios(
+            self.time,
+            self._cut(rows, slice(None)),
+            ids=None if self.ids is None else self.ids[rows],
+            log_changes={name: values[rows] for name, values in self._log_changes.items()},
+            first=self.first + int(np.arange(len(self))[rows][:1].sum()),
+        )
+
+    def on_grid(self, years: int, steps_per_year: int = 1) -> Scenarios:
+        """The values at even steps from 0 to ``years``: year ends of monthly scenarios, say."""
+        wanted = np.arange(years * steps_per_year + 1) / steps_per_year
+        if np.array_equal(wanted, self.time):
+            return self
+        if self.time[-1] < years - _TIME_TOLERANCE:
+            raise ValueError(
+                f"the horizon is too short: the scenarios end at {self.time[-1]:g} years "
+                f"and {years} are needed"
+            )
+        columns = np.searchsorted(self.time, wanted - _TIME_TOLERANCE)
+        if (missing := np.abs(self.time[columns] - wanted) > _TIME_TOLERANCE).any():
+            raise ValueError(f"the scenarios have no values at time {wanted[missing][0]:g} years")
+        return Scenarios(
+            wanted,
+            self._cut(slice(None), columns),
+            ids=self.ids,
+            log_changes={
+                name: np.add.reduceat(values[:, : columns[-1]], columns[:-1], axis=1)
+                for name, values in self._log_changes.items()
+            },
+            first=self.first,
+        )
+
+    def _cut(self, rows: _Index, columns: _Index) -> dict[str, Array | Callable[[], Array]]:
+        def cut(name: str) -> Array:
+            return self[name][rows, columns]
+
+        return {
+            name: partial(cut, name) if callable(values) else cut(name)
+            for name, values in self._series.items()
+        }
+
+    def blocks(self, size: int) -> Iterator[Scenarios]:
+        """The scenarios in order, ``size`` at a time."""
+        for first in range(0, len(self), size):
+            yield self.select(slice(first, first + size))
+
+    def to_pandas(self) -> pd.DataFrame:
+        """A long table: ``scenario``, ``time``, then one column a series."""
+        import pandas as pd
+
+        ids = np.arange(len(self)) if self.ids is None else self.ids
+        keys = {"scenario": np.repeat(ids, self.time.size), "time": np.tile(self.time, len(self))}
+        return pd.DataFrame(keys | {name: self[name].ravel() for name in self.names})
+
+
+def gather(blocks: Iterator[Scenarios], count: int) -> Scenarios:
+    """Join blocks that hold ``count`` scenarios in all, keeping only one of them at a time."""
+    series: dict[str, Array] = {}
+    log_changes: dict[str, Array] = {}
+    ids = []
+    first = 0
+    for block in blocks:
+        if len(block) == count:
+            return Scenarios(
+                block.time,
+                {name: block[name] for name in block.names},
+                ids=block.ids,
+                log_changes=block._log_changes,
+            )
+        parts = {name: block[name] for name in block.names}
+        for whole, part in ((series, parts), (log_changes, block._log_changes)):
+            for name, values in part.items():
+                if first == 0:
+                    whole[name] = np.empty((count, values.shape[1]), order="F")
+                whole[name][first : first + len(block)] = values
+        if block.ids is not None:
+            ids.append(block.ids)
+        first += len(block)
+    return Scenarios(
+        block.time, series, ids=np.concatenate(ids) if ids else None, log_changes=log_changes
+    )

@@ -1,0 +1,18 @@
+"""Small pieces that every layer uses."""
+
+from stochalm._support.arrays import Array, accumulate, bounded_exp
+from stochalm._support.extras import require_extra
+from stochalm._support.files import atomic_write
+from stochalm._support.parameters import Parameters
+from stochalm._support.reliability import ReliabilityWarning, warn
+
+__all__ = [
+    "Array",
+    "Parameters",
+    "ReliabilityWarning",
+    "accumulate",
+    "atomic_write",
+    "bounded_exp",
+    "require_extra",
+    "warn",
+]

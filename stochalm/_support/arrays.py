@@ -1,0 +1,26 @@
+"""Array operations shared by models and products."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+LOG_LIMIT = 700.0
+
+
+def bounded_exp(logs: Array) -> Array:
+    """``exp(logs)``, held within about 1e-304 to 1e304 so that no ratio or product is NaN."""
+    values = np.clip(logs, -LOG_LIMIT, LOG_LIMIT)
+    return np.exp(values, out=values)
+
+
+def accumulate(changes: Array, start: float = 0.0) -> Array:
+    """Running totals from ``start``: (scenario, step) in, (scenario, step + 1) out.
+
+    Adding whole time steps is several times as fast as ``cumsum`` on time-major memory.
+    """
+    totals = np.empty((changes.shape[1] + 1, changes.shape[0]))
+    totals[0] = start
+    for before, change, after in zip(totals, changes.T, totals[1:], strict=False):
+        np.add(before, change, out=after)
+    return totals.T

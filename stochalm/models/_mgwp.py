@@ -1,0 +1,215 @@
+"""The equity model of the Maturity Guarantees Working Party (Ford and others, 1980)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+import stablecore as sc
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array, accumulate, bounded_exp, warn
+from stochalm._support.arrays import LOG_LIMIT
+from stochalm.models._base import Draws, History, Model
+from stochalm.models._equity_history import least_squares, log_series
+from stochalm.models._streams import Streams
+from stochalm.shocks import Empirical, Normal, Shock, Stable, StudentT
+
+# Finkelstein's (1997) alpha, beta and scale in the CMS form, for dividends and then yields.
+_STABLE_PRESETS = {
+    "A": ((1.75, 0.5, 0.05), (1.75, -0.5, 0.10)),
+    "Z": ((1.77, 0.6, 0.05), (1.77, -0.3, 0.10)),
+    "F": ((1.52, 0.4, 0.033), (1.70, -0.5, 0.11)),
+    "F-text": ((1.52, 0.4, 0.045), (1.70, -0.5, 0.095)),
+}
+
+# Sums of shocks this large still cannot overflow.
+_LARGEST_SHOCK = 1e290
+
+
+class MGWP(Model):
+    """Annual dividends D, prospective yields Y and prices P::
+
+        log D[t] = log D[t-1] + dividend_growth + dividend shock
+        log Y[t] = a log Y[t-1] + (1 - a) log mean_yield + yield shock,  a = yield_persistence
+        P[t]     = D[t+1] / Y[t]
+        1 + I[t] = (P[t] + (1 - tax) D[t]) / P[t-1]
+
+    The defaults are the working party's own, model M. ``initial_yield`` defaults to ``mean_yield``.
+    """
+
+    kind: Literal["mgwp"] = "mgwp"
+    dividend_growth: float = Field(default=0.04, gt=-1, lt=1)
+    mean_yield: float = Field(default=0.05, gt=0, lt=1)
+    yield_persistence: float = Field(default=0.6, ge=-1, le=1)
+    initial_yield: float | None = Field(default=None, gt=0, lt=1)
+    tax: float = Field(default=0.0, ge=0, lt=1)
+    dividend_shock: Shock = Field(default_factory=lambda: Normal(sd=0.13))
+    yield_shock: Shock = Field(default_factory=lambda: Normal(sd=0.20))
+
+    @classmethod
+    def preset(cls, name: str) -> Self:
+        """Model "M" (normal), or Finkelstein's stable "A", "Z" or "F".
+
+        "F" has the scales behind his results, and "F-text" those that his text gives.
+        """
+        if name == "M":
+            return cls()
+        if name not in _STABLE_PRESETS:
+            raise ValueError(f"no preset {name!r}; choose from M, {', '.join(_STABLE_PRESETS)}")
+        dividends, yields = (
+            Stable(alpha=alpha, beta=beta, scale=scale, parameterization="CMS")
+            for alpha, beta, scale in _STABLE_PRESETS[name]
+        )
+        return cls(dividend_shock=dividends, yield_shock=yields)
+
+    def draw(self, streams: Streams, years: int) -> Draws:
+        """The last price looks a year ahead, so there is one more dividend shock than years."""
+        return {
+            "dividend_shock": streams.draw(self.dividend_shock, years + 1, stream=0),
+            "yield_shock": streams.draw(self.yield_shock, years, stream=1),
+        }
+
+    def paths(self, draws: Draws) -> Scenarios:
+        """``total_return_index``, ``price_index``, ``dividend_index`` and ``dividend_yield``."""
+        count, years = np.shape(draws["yield_shock"])
+        if np.shape(draws["dividend_shock"]) != (count, years + 1):
+            raise ValueError(f"{years} yield shocks a scenario need {years + 1} dividend shocks")
+        growth = _bounded(draws["dividend_shock"])
+        growth += self.dividend_growth
+        log_yields = self._log_yields(draws["yield_shock"], self._log_initial_yield)
+
+        # 1 + I[t] = Y[t-1] (P[t] / D[t] + 1 - tax), taken in logs.
+        log_multiple = growth[:, 1:] - log_yields[:, 1:]
+        log_returns = _log_of_exp_plus(log_multiple, 1 - self.tax)
+        log_returns += log_yields[:, :-1]
+
+        def price_index() -> Array:
+            return bounded_exp(accumulate(growth[:, 1:]) - log_yields + log_yields[:, :1])
+
+        return Scenarios(
+            np.arange(years + 1),
+            {
+                "total_return_index": lambda: bounded_exp(accumulate(log_returns)),
+                "price_index": price_index,
+                "dividend_index": lambda: bounded_exp(accumulate(growth[:, :-1])),
+                "dividend_yield": lambda: bounded_exp(log_yields),
+            },
+            log_changes={"total_return_index": log_returns},
+        )
+
+    @property
+    def _log_initial_yield(self) -> float:
+        return math.log(self.initial_yield or self.mean_yield)
+
+    def _log_yields(self, shocks: Array, start: float) -> Array:
+        logs = np.empty((shocks.shape[1] + 1, shocks.shape[0]))
+        logs[0] = start
+        np.clip(shocks.T, -_LARGEST_SHOCK, _LARGEST_SHOCK, out=logs[1:])
+        logs[1:] += (1 - self.yield_persistence) * math.log(self.mean_yield)
+        for before, now in zip(logs, logs[1:], strict=False):
+            now += self.yield_persistence * before
+        return logs.T
+
+    def log_dividend_law(self, years: int) -> sc.Stable:
+        """The law of ``log(D[years] / D[0])``, for normal or stable shocks."""
+        return _summable(self.dividend_shock, years).sum(years) + years * self.dividend_growth
+
+    def log_yield_law(self, years: int) -> sc.Stable:
+        """The law of ``log Y[years]``, for normal or stable shocks."""
+        shock = total = _summable(self.yield_shock, years)
+        a = self.yield_persistence
+        if a != 0:
+            for _ in range(years - 1):
+                total = (a * total).convolve(shock)
+        left = a**years
+        return total + (left * self._log_initial_yield + (1 - left) * math.log(self.mean_yield))
+
+    @classmethod
+    def fit(
+        cls,
+        history: History,
+        *,
+        shocks: Literal["stable", "normal", "student-t", "empirical"] = "stable",
+        method: Literal["koutrouvelis", "ml", "mcculloch", "fama-roll"] = "koutrouvelis",
+        fixed: Mapping[str, float] | None = None,
+    ) -> Self:
+        """Fit to annual ``price`` and ``dividend`` columns, oldest first.
+
+        Growth, mean yield and persistence come from least squares, and each shock law from the
+        residuals. For stable shocks ``method`` and ``fixed`` go to ``stablecore.fit``.
+        """
+        trend = cls(**least_squares(*log_series(history)))
+        laws: dict[str, object] = {}
+        for name, residuals in trend.residuals(history).items():
+            if np.ptp(residuals) < 1e-12:
+                raise ValueError(f"cannot fit the {name}: its residuals are constant")
+            if shocks == "stable":
+                fitted = sc.fit(residuals, method, fixed=fixed)
+                if not fitted.converged:
+                    warn(f"the {method} fit of the {name} did not converge")
+                laws[name] = fitted.law
+            else:
+                laws[name] = _fit_other_law(shocks, residuals)
+        return trend.replace(**laws)
+
+    def residuals(self, history: History) -> dict[str, Array]:
+        """The dividend and yield shocks that would have produced ``history``."""
+        log_dividends, log_yields = log_series(history)
+        gaps = log_yields - math.log(self.mean_yield)
+        return {
+            "dividend_shock": np.diff(log_dividends) - self.dividend_growth,
+            "yield_shock": gaps[1:] - self.yield_persistence * gaps[:-1],
+        }
+
+    def resample(self, history: History, rng: np.random.Generator) -> dict[str, Array]:
+        """A history of the same length and start, rebuilt from resampled residuals."""
+        log_dividends, log_yields = log_series(history)
+        dividend, yields = (rng.choice(x, (1, x.size)) for x in self.residuals(history).values())
+        dividends = np.exp(accumulate(dividend + self.dividend_growth, log_dividends[0])[0])
+        prices = dividends[-log_yields.size :] / np.exp(self._log_yields(yields, log_yields[0])[0])
+        # The last price belongs to the year before the last dividend.
+        rows = prices.size + 1
+        return {
+            "price": np.append(prices, np.nan),
+            "dividend": np.append(np.full(rows - dividends.size, np.nan), dividends),
+        }
+
+
+def _bounded(shocks: Array) -> Array:
+    return np.clip(shocks, -_LARGEST_SHOCK, _LARGEST_SHOCK)
+
+
+def _log_of_exp_plus(logs: Array, constant: float) -> Array:
+    """``log(exp(logs) + constant)``; ``numpy.logaddexp`` takes ten times as long."""
+    with np.errstate(over="ignore", under="ignore"):
+        result = np.exp(logs)
+    result += constant
+    np.log(result, out=result)
+    if not logs.max() <= LOG_LIMIT:
+        np.copyto(result, logs, where=logs > LOG_LIMIT)
+    return result
+
+
+def _summable(shock: Shock, years: int) -> sc.Stable:
+    if years < 1 or years != int(years):
+        raise ValueError(f"years must be a whole number from 1, not {years}")
+    if not isinstance(shock, Normal | Stable):
+        raise ValueError(f"a forecast law needs normal or stable shocks, not {shock.kind}")
+    return shock.law
+
+
+def _fit_other_law(kind: str, residuals: Array) -> Shock:
+    if kind == "normal":
+        return Normal(sd=float(residuals.std(ddof=1)))
+    if kind == "empirical":
+        return Empirical(values=tuple(residuals))
+    if kind == "student-t":
+        from scipy.stats import t
+
+        df, loc, scale = t.fit(residuals)
+        return StudentT(df=df, loc=loc, scale=scale)
+    raise ValueError(f"shocks must be stable, normal, student-t or empirical, not {kind!r}")

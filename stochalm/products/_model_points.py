@@ -1,0 +1,58 @@
+"""The policies of a maturity guarantee."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from stochalm._support import Parameters
+
+
+class ModelPoint(Parameters):
+    """``count`` like policies that mature in ``term`` years. Amounts are for one policy.
+
+    A regular premium is paid at the start of each remaining year, and a single one now. The
+    ``guarantee`` defaults to the current ``fund`` plus those premiums. ``charge`` is the share of
+    the fund taken at each year end. ``mortality`` and ``lapse`` are the shares of policies that
+    leave each year, and they leave without a claim.
+    """
+
+    term: int = Field(ge=1, le=120)
+    count: float = Field(default=1.0, ge=0)
+    premium: float = Field(default=0.0, ge=0, le=1e15)
+    premium_type: Literal["regular", "single"] = "regular"
+    fund: float = Field(default=0.0, ge=0, le=1e15)
+    guarantee: float | None = Field(default=None, ge=0)
+    charge: float = Field(default=0.0, ge=0, lt=0.25)
+    mortality: float = Field(default=0.0, ge=0, le=1)
+    lapse: float = Field(default=0.0, ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _has_something_invested(self) -> Self:
+        if self.premium == self.fund == 0 and not self.model_fields_set & {"premium", "fund"}:
+            raise ValueError("a model point needs a premium or a fund")
+        return self
+
+    @property
+    def annual_premium(self) -> float:
+        return self.premium if self.premium_type == "regular" else 0.0
+
+    @property
+    def opening_fund(self) -> float:
+        """The current fund with any single premium."""
+        return self.fund + (self.premium if self.premium_type == "single" else 0.0)
+
+    @property
+    def sum_assured(self) -> float:
+        if self.guarantee is not None:
+            return self.guarantee
+        return self.opening_fund + self.term * self.annual_premium
+
+    def in_force(self, years: int) -> float:
+        """The number of policies left after ``years``."""
+        return self.count * ((1 - self.mortality) * (1 - self.lapse)) ** years
+
+
+def standard_portfolio() -> tuple[ModelPoint, ...]:
+    """The working party's typical mix of new business (Finkelstein 1997, Appendix II)."""
+    premiums = (30, 6, 7, 8, 9, 50, 10, 10, 10, 10, 50, 9, 8, 7, 6, 30, 5, 5, 5, 5, 10)
+    return tuple(ModelPoint(term=term, premium=paid) for term, paid in enumerate(premiums, 10))

@@ -1,0 +1,78 @@
+"""What premiums grow to in a fund that follows the total return index."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array, accumulate, bounded_exp
+
+INDEX = "total_return_index"
+
+# Within this range no ratio of index values, times any amount of money, can overflow.
+_SAFE_INDEX = 1e100
+_LOG_LARGEST_FUND = 2 * math.log(_SAFE_INDEX)
+
+
+class UnitFund:
+    """Annual scenarios of the index. Arrays here are shaped (year, scenario).
+
+    A heavy-tailed shock can carry an index out of the range of a double. Those few scenarios are
+    worked in logarithms, which is exact but ten times as slow.
+    """
+
+    def __init__(self, scenarios: Scenarios) -> None:
+        self._index = np.ascontiguousarray(scenarios[INDEX].T)
+        self._extreme = np.empty(0, dtype=np.intp)
+        self._log_returns = np.empty((len(self._index) - 1, 0))
+        if not (self._index.min() > 1 / _SAFE_INDEX and self._index.max() < _SAFE_INDEX):
+            safe = ((self._index > 1 / _SAFE_INDEX) & (self._index < _SAFE_INDEX)).all(axis=0)
+            self._extreme = np.flatnonzero(~safe)
+            self._log_returns = scenarios.select(self._extreme).log_changes(INDEX).T
+            self._index = np.where(safe, self._index, 1.0)
+        self._growth = self._index[1:] / self._index[:-1]
+
+    def of_regular_premiums(self, charge: float, years: int) -> Array:
+        """``S[t] = (S[t-1] + 1) (1 + I[t]) (1 - charge)`` from ``S[0] = 0``, up to ``years``."""
+        growth = self._growth[:years] * (1 - charge) if charge else self._growth[:years]
+        funds = np.zeros((years + 1, growth.shape[1]))
+        for before, factor, after in zip(funds, growth, funds[1:], strict=False):
+            np.multiply(before + 1, factor, out=after)
+        if self._extreme.size:
+            logs = np.full((years + 1, self._extreme.size), -np.inf)
+            for year, change in enumerate(self._log_returns[:years] + math.log1p(-charge)):
+                logs[year + 1] = np.logaddexp(logs[year], 0) + change
+            funds[1:, self._extreme] = _fund_from_log(logs[1:])
+        return funds
+
+    def of_single_premium(self, charge: float, terms: NDArray[np.intp]) -> Array:
+        """What 1 invested now is worth at each of ``terms``."""
+        funds = self._index[terms] / self._index[0]
+        if self._extreme.size:
+            funds[:, self._extreme] = _fund_from_log(self._log_index()[terms])
+        funds *= (1 - charge) ** terms[:, None]
+        return funds
+
+    def yearly_returns(self) -> Array:
+        returns = self._growth - 1
+        returns[:, self._extreme] = bounded_exp(self._log_returns) - 1
+        return returns
+
+    def final_year_return(self) -> Array:
+        returns: Array = self._growth[-1] - 1
+        returns[self._extreme] = bounded_exp(self._log_returns[-1]) - 1
+        return returns
+
+    def annualised_return(self) -> Array:
+        logs = np.log(self._index[-1] / self._index[0])
+        if self._extreme.size:
+            logs[self._extreme] = self._log_index()[-1]
+        return bounded_exp(logs / len(self._growth)) - 1
+
+    def _log_index(self) -> Array:
+        return accumulate(self._log_returns.T).T
+
+
+def _fund_from_log(logs: Array) -> Array:
+    return bounded_exp(np.minimum(logs, _LOG_LARGEST_FUND))
