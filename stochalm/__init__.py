@@ -6,11 +6,13 @@ from stochalm._engine import Result, run, simulate
 from stochalm._measures import Estimate
 from stochalm._scenarios import Scenarios
 from stochalm._support import ReliabilityWarning
+from stochalm._tables import read_series, read_table
 from stochalm.models import MGWP, Model
-from stochalm.products import MaturityGuarantee, ModelPoint, Product
+from stochalm.products import DeferredAnnuity, MaturityGuarantee, ModelPoint, Product
 
 __all__ = [
     "MGWP",
+    "DeferredAnnuity",
     "Estimate",
     "MaturityGuarantee",
     "Model",
@@ -23,6 +25,8 @@ __all__ = [
     "datasets",
     "models",
     "products",
+    "read_series",
+    "read_table",
     "run",
     "shocks",
     "simulate",

@@ -1,12 +1,37 @@
 """Liabilities to project over scenarios, and the base class for your own."""
 
+from stochalm.products._annuity import (
+    CompetitorRate,
+    Crediting,
+    DeferredAnnuity,
+    Lapse,
+    Market,
+    MarketValue,
+    Prepayment,
+    Reinvestment,
+)
 from stochalm.products._base import Product
+from stochalm.products._defaults import BondDefaults
 from stochalm.products._guarantee import MaturityGuarantee
 from stochalm.products._model_points import ModelPoint
 
-__all__ = ["MaturityGuarantee", "ModelPoint", "Product"]
+__all__ = [
+    "BondDefaults",
+    "CompetitorRate",
+    "Crediting",
+    "DeferredAnnuity",
+    "Lapse",
+    "Market",
+    "MarketValue",
+    "MaturityGuarantee",
+    "ModelPoint",
+    "Prepayment",
+    "Product",
+    "Reinvestment",
+]
 
 #: Every product by the ``kind`` that names it in a study file.
 KINDS: dict[str, type[Product]] = {
     "maturity-guarantee": MaturityGuarantee,
+    "deferred-annuity": DeferredAnnuity,
 }

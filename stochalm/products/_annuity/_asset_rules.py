@@ -1,0 +1,90 @@
+"""How the annuity company's assets repay, are bought and are valued (Klein 1993, III.B).
+
+To replace a rule, subclass it and override its methods.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from stochalm._curves import Rate
+from stochalm._support import Array, Parameters
+from stochalm.products._annuity._policy_rules import POINTS, Share
+
+
+def annuities_certain(rate: Array, term: int) -> list[Array]:
+    """The value of 1 a year in arrears for 0, 1, ..., ``term`` years, at any rate above -1."""
+    discount = 1 / (1 + rate)
+    values = [np.zeros_like(rate)]
+    for _ in range(term):
+        values.append(discount * (1 + values[-1]))
+    return values
+
+
+class Prepayment(Parameters):
+    """The share of a mortgage pool repaid early, after the year's instalment."""
+
+    base: Share = 0.05
+    linear: Annotated[float, Field(ge=0)] = 0.03
+    quadratic: Annotated[float, Field(ge=0)] = 0.02
+    cap: Share = 0.4
+
+    def rate(self, coupon: Array, current_coupon: Array) -> Array:
+        """min(base + linear * gap + quadratic * gap^2, cap).
+
+        The pool pays ``gap`` points more than a new mortgage at the end of the year.
+        """
+        gap = POINTS * np.maximum(coupon - current_coupon, 0)
+        return np.minimum(self.base + gap * (self.linear + self.quadratic * gap), self.cap)
+
+
+class Reinvestment(Parameters):
+    """What is bought or borrowed at the end of each year. Treasuries and loans last a year."""
+
+    treasury_share: Share = 0.2
+    borrowing_spread: Rate = 0.0
+
+    def mortgages_bought(self, cash: Array, mortgages: Array) -> Array:
+        """The cash left once Treasuries are ``treasury_share`` of the book value.
+
+        ``cash`` is what remains after last year's loans are repaid. Whatever is not spent here
+        buys Treasuries, and a shortfall is borrowed. Mortgages are never sold.
+        """
+        return np.maximum(cash - self.treasury_share * np.maximum(cash + mortgages, 0), 0)
+
+    def loan_rate(self, one_year: Array) -> Array:
+        """The 1-year yield + borrowing_spread."""
+        return one_year + self.borrowing_spread
+
+
+class MarketValue(Parameters):
+    """The valuation at the end of the projection. Treasuries and loans are then at par.
+
+    ``flat_prepayment`` values every pool at that rate instead of the prepayment rule's.
+    """
+
+    flat_prepayment: Share | None = None
+
+    def mortgage_price(
+        self, coupon: Array, years_left: int, current_coupon: Array, prepayment: Array
+    ) -> Array:
+        """The value of a pool's cash flows at the current coupon, for each 1 of balance.
+
+        That is par, plus the value of the extra coupon on each future year's opening balance:
+        1 + (coupon - current) * sum over k = 0..n-1 of v^(k+1) (1 - prepayment)^k a(n-k) / a(n),
+        with v = 1 / (1 + current), a the annuity certain at the coupon, and n the years left.
+        """
+        prepaid = prepayment if self.flat_prepayment is None else self.flat_prepayment
+        discount = 1 / (1 + current_coupon)
+        carried = discount * (1 - prepaid)
+        annuities = annuities_certain(coupon, years_left)
+        balances = np.zeros_like(coupon)
+        for annuity in annuities[1:]:
+            balances *= carried
+            balances += annuity
+        return 1 + (coupon - current_coupon) * discount * balances / annuities[-1]
+
+    def annuity_value(self, fund: Array) -> Array:
+        """The account value."""
+        return fund

@@ -1,0 +1,69 @@
+"""All that the rates decide before the company spends anything.
+
+A mortgage pool runs off in the same proportions whatever its size, so each year's pool is
+projected once for a purchase of 1. The search for required assets then reuses it.
+"""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stochalm._support import Array
+from stochalm.products._annuity._asset_rules import annuities_certain
+from stochalm.products._annuity._company import Company
+from stochalm.products._annuity._market import MarketRates
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Arrays shaped (year, scenario). A pool is numbered by the year in which it is bought."""
+
+    one_year: Array
+    competitor: Array
+    default_loss: Array
+    coupon: Array  # Of each pool.
+    final_value: Array  # Of each pool, at market, for each 1 bought.
+    balances: tuple[Array, ...]  # Of each pool in the years after it is bought, for each 1.
+
+    @classmethod
+    def of(cls, company: Company, rates: MarketRates, default_loss: Array) -> Self:
+        coupon = rates.coupon.copy()
+        if company.initial_coupon != "current":
+            coupon[0] = company.initial_coupon
+        pools = [_pool(company, c, rates.coupon[t + 1 :]) for t, c in enumerate(coupon[:-1])]
+        balances, values = zip(*pools, strict=True)
+        final_value = np.array([*values, np.ones_like(coupon[-1])])  # The last pool is new.
+        competitor = company.competitor.rate(rates.one_year, rates.five_year)
+        return cls(rates.one_year, competitor, default_loss, coupon, final_value, balances)
+
+    def take(self, scenarios: NDArray[np.intp]) -> Self:
+        """The same for some of the scenarios."""
+        *tables, balances = (getattr(self, field.name) for field in fields(self))
+        return type(self)(
+            *(table.take(scenarios, axis=1) for table in tables),
+            tuple(pool.take(scenarios, axis=1) for pool in balances),
+        )
+
+
+def _pool(company: Company, coupon: Array, later_coupons: Array) -> tuple[Array, Array]:
+    """The balance of 1 lent at ``coupon`` at each later year end, and its final market value.
+
+    Level annual instalments leave a(term - k) / a(term) owing after k years, where a is the
+    annuity certain. Prepayments scale that down, and the later instalments with it.
+    """
+    term = company.mortgage_term
+    annuities = annuities_certain(coupon, term)
+    balances = np.zeros_like(later_coupons)
+    instalment = 1 / annuities[term]
+    for age, current in enumerate(later_coupons[:term], start=1):
+        prepayment = company.prepayment.rate(coupon, current)
+        instalment *= 1 - prepayment
+        balances[age - 1] = instalment * annuities[term - age]
+
+    years_left = term - len(later_coupons)
+    if years_left <= 0:
+        return balances, np.zeros_like(coupon)
+    price = company.market_value.mortgage_price(coupon, years_left, current, prepayment)
+    return balances, price * balances[-1]

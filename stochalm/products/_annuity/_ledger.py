@@ -1,0 +1,84 @@
+"""One scenario of the annuity company, set out for checking in a spreadsheet."""
+
+import numpy as np
+
+from stochalm._support import Array
+from stochalm.products._annuity._asset_rules import annuities_certain
+from stochalm.products._annuity._company import Company
+from stochalm.products._annuity._conditions import Conditions
+from stochalm.products._annuity._market import MarketRates
+from stochalm.products._annuity._projection import Year, project, surplus
+
+
+def ledger(company: Company, rates: MarketRates, default_loss: Array) -> dict[str, Array]:
+    """A row for each year, from the rates and default losses of a single scenario."""
+    conditions = Conditions.of(company, rates, default_loss)
+    assets = np.array([company.initial_assets])
+    years = Year(*np.array(list(project(company, conditions, assets)))[:, :, 0].T)
+
+    treasuries = company.initial_treasury_share * company.initial_assets
+    mortgages = company.initial_assets - treasuries
+    pools = np.diag([mortgages, *years.mortgages_bought])  # By year end and pool.
+    for bought, balances in enumerate(conditions.balances):
+        pools[bought + 1 :, bought] = pools[bought, bought] * balances[:, 0]
+    scheduled = _scheduled_principal(pools[:-1], conditions.coupon[:, 0], company.mortgage_term)
+    valuations = [_valuation(company, rates, default_loss, t + 1) for t in range(company.years)]
+    market_value, market_surplus = np.array(valuations)[:, :, 0].T
+
+    return {
+        "year": np.arange(1, company.years + 1),
+        "opening_rate_1y": rates.one_year[:-1, 0],
+        "opening_rate_5y": rates.five_year[:-1, 0],
+        "closing_mortgage_rate": rates.coupon[1:, 0],
+        "portfolio_yield": years.portfolio_yield,
+        "competitor_rate": conditions.competitor[:-1, 0],
+        "credited_rate": years.credited_rate,
+        "lapse_rate": years.lapse_rate,
+        "opening_fund": _opening(company.initial_fund, years.fund),
+        "interest_credited": years.interest_credited,
+        "lapses": years.lapses,
+        "closing_fund": years.fund,
+        "opening_mortgages": _opening(mortgages, years.mortgages),
+        "opening_treasuries": _opening(treasuries, years.treasuries),
+        "opening_loans": _opening(0.0, years.loans),
+        "mortgage_interest": years.mortgage_interest,
+        "scheduled_principal": scheduled,
+        "prepayments": years.mortgage_principal - scheduled,
+        "treasury_interest": years.treasury_interest,
+        "loan_interest": years.loan_interest,
+        "surrender_charges": years.surrender_charges,
+        "expenses": years.expenses,
+        "default_charge": years.default_charge,
+        "net_cash_flow": years.net_cash_flow,
+        "mortgages_bought": years.mortgages_bought,
+        "closing_mortgages": years.mortgages,
+        "closing_treasuries": years.treasuries,
+        "closing_loans": years.loans,
+        "book_surplus": years.mortgages + years.treasuries - years.loans - years.fund,
+        "mortgages_at_market": market_value,
+        "surplus": market_surplus,
+    } | {f"pool_{bought}": pool for bought, pool in enumerate(pools[1:].T)}
+
+
+def _opening(first: float, closing: Array) -> Array:
+    return np.append(first, closing[:-1])
+
+
+def _scheduled_principal(opening: Array, coupons: Array, term: int) -> Array:
+    """Instalments less interest in each year, from the opening balances by year and pool."""
+    year, bought = np.indices(opening.shape)
+    years_left = np.clip(term - (year - bought), 1, term)
+    annuities = np.array(annuities_certain(coupons, term))[years_left, bought]
+    principal: Array = (opening * (1 / annuities - coupons)).sum(axis=1)
+    return principal
+
+
+def _valuation(
+    company: Company, rates: MarketRates, default_loss: Array, years: int
+) -> tuple[Array, Array]:
+    """The mortgages' market value and the surplus, had the projection ended after ``years``."""
+    company = company.replace(years=years)
+    so_far = MarketRates(*(series[: years + 1] for series in rates))
+    conditions = Conditions.of(company, so_far, default_loss)
+    *_, last = project(company, conditions, np.array([company.initial_assets]))
+    return last.final_mortgage_value, surplus(company, last)

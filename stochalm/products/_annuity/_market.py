@@ -1,0 +1,77 @@
+"""The three market rates that the annuity company needs, from whatever yields are supplied."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stochalm._curves import Rate, interpolate, rate_maturities
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array, Parameters
+
+# Far beyond any market, and narrow enough that a century of compounding cannot overflow.
+LOWEST_RATE, HIGHEST_RATE = -0.5, 10.0
+_MATURITIES = (1.0, 5.0, 30.0)
+
+
+class MarketRates(NamedTuple):
+    """Rates shaped (year, scenario). ``coupon`` is that of a new mortgage."""
+
+    one_year: Array
+    five_year: Array
+    coupon: Array
+
+
+class Market(Parameters):
+    """Klein's curve of December 1990, which fixes the spreads between the rates.
+
+    A yield that the scenarios lack moves in parallel with the 30-year yield, or the nearest to
+    it, at this curve's spread. With ``missing="interpolate"``, one that lies between two supplied
+    maturities is interpolated instead. New mortgages pay a fixed spread over the 30-year yield.
+    """
+
+    one_year: Rate = 0.07
+    five_year: Rate = 0.075
+    long: Rate = 0.0825  # 20 to 30 years
+    mortgage_coupon: Rate = 0.095
+    missing: Literal["shift", "interpolate"] = "shift"
+
+    def rates(self, supplied: Mapping[float, Array]) -> tuple[MarketRates, NDArray[np.bool_]]:
+        """The rates from yields by maturity, and the scenarios in which one was held at a limit."""
+        one_year, five_year, long = (self._yield(supplied, term) for term in _MATURITIES)
+        rates = np.array([one_year, five_year, long + (self.mortgage_coupon - self.long)])
+        if not np.isfinite(rates).all():
+            raise ValueError("the scenarios have rates that are NaN or infinite")
+        held = np.any((rates < LOWEST_RATE) | (rates > HIGHEST_RATE), axis=(0, 1))
+        return MarketRates(*rates.clip(LOWEST_RATE, HIGHEST_RATE, out=rates)), np.asarray(held)
+
+    def _yield(self, supplied: Mapping[float, Array], maturity: float) -> Array:
+        if maturity in supplied:
+            return supplied[maturity]
+        known = sorted(supplied)
+        if self.missing == "interpolate" and known[0] < maturity < known[-1]:
+            return interpolate(known, np.stack([supplied[m] for m in known], axis=-1), maturity)
+        leader = min(known, key=lambda term: abs(term - _MATURITIES[-1]))
+        wanted, followed = np.interp(
+            [maturity, leader], [1, 5, 20], [self.one_year, self.five_year, self.long]
+        )
+        return supplied[leader] + float(wanted - followed)
+
+
+def supplied_yields(scenarios: Scenarios) -> dict[float, Array]:
+    """The scenarios' yields by maturity, shaped (time, scenario), or else their short rate."""
+    maturities = rate_maturities(scenarios.names)
+    if not maturities and "short_rate" in scenarios:
+        maturities = {"short_rate": 0.0}
+    if not maturities:
+        raise ValueError(
+            "the annuity needs interest rates, in a series such as rate_1y, rate_30y or "
+            f"short_rate, but the scenarios have only {', '.join(scenarios.names)}"
+        )
+    for name in maturities:
+        if (start := np.abs(scenarios[name][:, 0]).max(initial=0)) >= 1:
+            raise ValueError(
+                f"{name} starts at {start:g}, which looks like a percentage; rates are fractions"
+            )
+    return {maturity: scenarios[name].T for name, maturity in maturities.items()}

@@ -1,0 +1,72 @@
+"""How the annuity's policyholders are paid and when they leave (Klein 1993, III.B).
+
+All three rates are set at the start of the year. To replace a rule, subclass it and override
+its method.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from stochalm._curves import Rate
+from stochalm._support import Array, Parameters
+
+Share = Annotated[float, Field(ge=0, le=1)]
+POINTS = 100  # Klein's formulas take gaps between rates in percentage points.
+
+
+class CompetitorRate(Parameters):
+    """What policyholders could earn elsewhere.
+
+    ``past_rates`` are the five-year yields of the years before the projection, oldest first.
+    """
+
+    margin: Rate = 0.005
+    average_years: Annotated[int, Field(ge=1)] = 5
+    past_rates: tuple[Rate, ...] = (0.0667, 0.0845, 0.0909, 0.0775)
+
+    def rate(self, one_year: Array, five_year: Array) -> Array:
+        """max(1-year yield, moving average of the 5-year yield) - margin.
+
+        The arrays are shaped (year, scenario). The average includes the current year, and is
+        over fewer years while there are not ``average_years`` of them.
+        """
+        history: list[float | Array] = [*self.past_rates, *five_year]
+        average = np.empty_like(five_year)
+        for year in range(len(five_year)):
+            window = history[: len(self.past_rates) + year + 1][-self.average_years :]
+            average[year] = sum(window) / len(window)
+        return np.maximum(one_year, average) - self.margin
+
+
+class Crediting(Parameters):
+    """The interest added to the policies.
+
+    With ``net_of_loans``, Klein's rule, the portfolio yield is book income over book value with
+    loans deducted from both. It explodes when loans bring the book value near zero. Without,
+    it is the yield on the invested assets alone.
+    """
+
+    margin: Rate = 0.015
+    guarantee: Rate = 0.04
+    competitor_gap: Rate = 0.02
+    net_of_loans: bool = True
+
+    def rate(self, portfolio_yield: Array, competitor: Array) -> Array:
+        """max(portfolio yield - margin, guarantee, competitor's rate - competitor_gap)."""
+        least = np.maximum(competitor - self.competitor_gap, self.guarantee)
+        return np.maximum(portfolio_yield - self.margin, least)
+
+
+class Lapse(Parameters):
+    """The share of the fund withdrawn at the end of the year, deaths included."""
+
+    base: Share = 0.05
+    quadratic: Annotated[float, Field(ge=0)] = 0.05
+    cap: Share = 0.5
+
+    def rate(self, competitor: Array, credited: Array) -> Array:
+        """min(base + quadratic * gap^2, cap), where the competitor pays ``gap`` points more."""
+        gap = POINTS * np.maximum(competitor - credited, 0)
+        return np.minimum(self.base + self.quadratic * gap * gap, self.cap)

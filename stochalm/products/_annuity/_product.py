@@ -1,0 +1,148 @@
+"""Klein's single-premium deferred annuity as a product."""
+
+import math
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from stochalm._measures import Estimate, Sample, share
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array, warn
+from stochalm.products._annuity._company import Company
+from stochalm.products._annuity._conditions import Conditions
+from stochalm.products._annuity._ledger import ledger
+from stochalm.products._annuity._market import HIGHEST_RATE, LOWEST_RATE, supplied_yields
+from stochalm.products._annuity._projection import Year, project, surplus
+from stochalm.products._annuity._required_assets import required_assets
+from stochalm.products._base import Outcomes, Product, split_level
+
+_SURPLUS_QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+_RUIN_PROBABILITIES = (0.01, 0.05)
+_LABELS = {
+    "required_assets": "Initial assets",
+    "exploding_yield_scenarios": "Scenarios with an exploding yield",
+}
+
+
+class DeferredAnnuity(Company, Product):
+    """A block of deferred annuities backed by mortgages and 1-year Treasuries (Klein 1993).
+
+    It runs on any scenarios that have a yield or a short rate. The outcomes are:
+
+    - ``surplus``: assets less liabilities at market value after ``years``. Below 0 is ruin;
+    - ``required_assets``: the initial assets with which the scenario breaks even. The search for
+      them costs several projections, and ``find_required_assets=False`` leaves it out;
+    - ``yield_exploded``: 1 if in some year the portfolio yield lay more than
+      ``explosion_margin`` outside the range from the loan rate to the yield on invested assets;
+    - ``rates_held``: 1 if a market rate had to be held within -50% and 1000%.
+
+    The measures include the ruin probability with initial assets of each of ``asset_ratios``
+    times the fund.
+    """
+
+    headline: ClassVar[str] = "surplus"
+    adverse_tail: ClassVar[Literal["upper", "lower"]] = "lower"
+    capital: ClassVar[str] = "required_assets"
+
+    kind: Literal["deferred-annuity"] = "deferred-annuity"
+    find_required_assets: bool = True
+    asset_ratios: tuple[Annotated[float, Field(gt=0)], ...] = (1.05, 1.085, 1.25, 1.585, 2.0)
+    explosion_margin: float = Field(default=0.1, gt=0)
+
+    def horizon(self) -> int:
+        return self.years
+
+    def project(self, scenarios: Scenarios) -> Outcomes:
+        rates, held = self.market.rates(supplied_yields(scenarios.on_grid(self.years)))
+        conditions = Conditions.of(self, rates, self._default_loss(scenarios))
+        exploded = np.zeros(len(scenarios), dtype=bool)
+        for year in project(self, conditions, np.full(len(scenarios), self.initial_assets)):
+            exploded |= self._explodes(year)
+        outcomes = {"surplus": surplus(self, year)}
+        if self.find_required_assets:
+            outcomes["required_assets"] = required_assets(self, conditions, outcomes["surplus"])
+        return outcomes | {"yield_exploded": 1.0 * exploded, "rates_held": 1.0 * held}
+
+    def _default_loss(self, scenarios: Scenarios) -> Array:
+        if self.defaults is None:
+            return np.zeros((self.years, len(scenarios)))
+        return self.defaults.losses(self.years, len(scenarios), first=scenarios.first)
+
+    def _explodes(self, year: Year) -> NDArray[np.bool_]:
+        lowest = np.minimum(year.invested_yield, year.loan_rate) - self.explosion_margin
+        highest = np.maximum(year.invested_yield, year.loan_rate) + self.explosion_margin
+        return (year.portfolio_yield < lowest) | (year.portfolio_yield > highest)
+
+    def measures(self, outcomes: Outcomes) -> dict[str, Estimate]:
+        """Ruin, quantiles of the surplus, required assets, and ruin at other initial assets.
+
+        There is no mean surplus: the poles of the portfolio yield leave it without one.
+        """
+        final = self.sample(outcomes, "surplus")
+        found = {"ruin_probability": final.share_below(0)}
+        found |= {f"surplus_{q}": final.quantile(q) for q in _SURPLUS_QUANTILES}
+        if self.find_required_assets:
+            required = self.sample(outcomes, "required_assets")
+            found |= {f"required_assets_{p}": required.exceeded(p) for p in _RUIN_PROBABILITIES}
+            for ratio in self.asset_ratios:
+                assets = ratio * self.initial_fund
+                found[f"ruin_probability_at_{assets:.12g}"] = required.share_above(assets)
+
+        count, exploded = len(outcomes["surplus"]), int(outcomes["yield_exploded"].sum())
+        chance = share(exploded, count)
+        found["exploding_yield_scenarios"] = Estimate(
+            float(exploded), count * chance.low, count * chance.high
+        )
+        if self.defaults is not None:
+            mortgages = (1 - self.initial_treasury_share) * self.initial_assets
+            reserve = mortgages * self.defaults.reserve()
+            found["default_reserve"] = Estimate(reserve, reserve, reserve)
+        if held := int(outcomes["rates_held"].sum()):
+            warn(
+                f"in {held:,} of {count:,} scenarios a rate went beyond {LOWEST_RATE:.0%} to "
+                f"{HIGHEST_RATE:.0%} and was held at that limit"
+            )
+        return found
+
+    def measure(self, outcomes: Outcomes, name: str) -> Estimate:
+        """Also "required_assets_P" for any ruin probability, and "ruin_probability_at_ASSETS"."""
+        stem, level = split_level(name)
+        if level is not None and stem == "required_assets":
+            return self.sample(outcomes, stem).exceeded(level)
+        if level is not None and stem == "ruin_probability_at":
+            return self.sample(outcomes, "required_assets").share_above(level)
+        return super().measure(outcomes, name)
+
+    def sample(self, outcomes: Outcomes, name: str) -> Sample:
+        if name == "required_assets" and not self.find_required_assets:
+            raise ValueError("the required assets were not found: find_required_assets is false")
+        return super().sample(outcomes, name)
+
+    def label(self, name: str) -> str:
+        stem, level = split_level(name)
+        if level is not None and stem == "required_assets":
+            return f"Initial assets for {100 * level:g}% ruin"
+        if level is not None and stem == "ruin_probability_at":
+            return f"Ruin probability, assets {level:,.12g}"
+        if level is not None and stem == "pool":
+            return f"Pool bought in year {level:g}"
+        return _LABELS.get(name) or super().label(name)
+
+    def unit(self, name: str) -> Literal["fraction", "amount"]:
+        words = set(name.split("_"))
+        is_rate = bool(words & {"probability", "rate"}) or name == "portfolio_yield"
+        return "fraction" if is_rate else "amount"
+
+    def bounds(self, name: str) -> tuple[float, float]:
+        if name == "required_assets":
+            return 0.0, math.inf
+        return (0.0, 1.0) if name in ("yield_exploded", "rates_held") else super().bounds(name)
+
+    def ledger(self, scenario: Scenarios) -> dict[str, Array]:
+        """Rates, fund, cash flows and balances by year. ``pool_k`` is the pool bought in year k."""
+        if len(scenario) != 1:
+            raise ValueError(f"a ledger shows one scenario, not {len(scenario)}")
+        rates, _ = self.market.rates(supplied_yields(scenario.on_grid(self.years)))
+        return ledger(self, rates, self._default_loss(scenario))
