@@ -1,0 +1,154 @@
+"""From a file of any format to named columns of text."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from stochalm._tables._layout import Layout
+from stochalm._tables._messages import counted, quoted
+from stochalm._tables._names import calendar_role, key
+from stochalm._tables._numbers import is_number
+from stochalm._tables._options import ReadOptions, check_options, check_size
+from stochalm._tables._text import Row, TextFile
+from stochalm._tables._typed import cell_text, file_format, parquet_columns, workbook_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CELLS_A_PIECE = 300_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    source: str
+    columns: dict[str, Sequence[str]]
+    rows: Sequence[int]
+    """Each row's number in the file."""
+    labels: dict[str, list[str]]
+    """All that is written above each column, by which it can also be asked for."""
+    separator: str | None = None
+    has_header: bool = True
+
+    @classmethod
+    def from_columns(cls, source: str, columns: Sequence[tuple[str, Sequence[str]]]) -> Self:
+        if not columns or not columns[0][1]:
+            raise ValueError(f"{source} has no rows of numbers")
+        header = [name for name, _ in columns]
+        names = _distinct(header)
+        return cls(
+            source,
+            {name: cells for name, (_, cells) in zip(names, columns, strict=True)},
+            range(1, len(columns[0][1]) + 1),
+            {name: [label] for name, label in zip(names, header, strict=True)},
+        )
+
+    @classmethod
+    def from_frame(cls, frame: "pd.DataFrame") -> Self:
+        if frame.index.name is not None or frame.index.dtype.kind not in "iu":
+            frame = frame.reset_index(allow_duplicates=True)
+        cells = frame.astype(object).where(frame.notna(), None)
+        columns = [(str(name), list(map(cell_text, column))) for name, column in cells.items()]
+        return cls.from_columns("the table", columns)
+
+    @classmethod
+    def from_rows(
+        cls, source: str, layout: Layout, rows: Sequence[Row], separator: str | None
+    ) -> Self:
+        numbers, body = zip(*rows, strict=True)
+        header = list(layout.header)
+        if separator:
+            _check_lengths(source, rows, len(header), separator)
+        columns = list(zip_longest(*body, fillvalue=""))
+        columns += [("",) * len(body)] * (len(header) - len(columns))
+        header += [""] * (len(columns) - len(header))
+        above = [
+            [cells[i] for _, cells in layout.above if cells[i:] and cells[i]]
+            for i in range(len(columns))
+        ]
+        # Some exports name the date column on a line of its own, under the other names.
+        if above[0] and calendar_role(above[0][-1]) and not calendar_role(header[0]):
+            header[0] = above[0][-1]
+        names = _distinct(header)
+        kept = [i for i, cells in enumerate(columns) if header[i] or any(cells)]
+        return cls(
+            source,
+            {names[i]: columns[i] for i in kept},
+            numbers,
+            {names[i]: above[i] for i in kept},
+            separator,
+            bool(layout.header),
+        )
+
+    def take(self, positions: list[int]) -> Self:
+        columns = {name: [cells[i] for i in positions] for name, cells in self.columns.items()}
+        return replace(self, columns=columns, rows=[self.rows[i] for i in positions])
+
+
+def _distinct(header: list[str]) -> list[str]:
+    """Names on one line, with the column's number where a name is missing or repeated."""
+    names = [" ".join(name.removeprefix("# ").split()) for name in header]
+    counts = Counter(map(key, names))
+    return [
+        f"column {i}" if not name else f"{name} (column {i})" if counts[key(name)] > 1 else name
+        for i, name in enumerate(names, 1)
+    ]
+
+
+def read_grid(path: Path, options: ReadOptions, notes: list[str]) -> Grid:
+    check_options(options)
+    kind = file_format(path)
+    check_size(path, size=path.stat().st_size)
+    if kind == "parquet":
+        return Grid.from_columns(str(path), parquet_columns(path, options.get("decimal")))
+    if kind == "xlsx":
+        layout = Layout(str(path), workbook_rows(path, options, notes), notes)
+        return Grid.from_rows(str(path), layout, list(layout.body()), None)
+    file = TextFile.inspect(path, options, notes)
+    check_size(path, cells=file.count_cells())
+    with file.open() as stream:
+        layout = Layout(str(path), file.split(stream), notes)
+        rows = list(layout.body())
+    grid = Grid.from_rows(str(path), layout, rows, file.separator)
+    if len(grid.columns) == 1 and not options.get("decimal"):
+        cells = next(iter(grid.columns.values()))
+        if comma := next((cell for cell in cells if "," in cell and is_number(cell)), None):
+            notes.append(f"Read each line, such as {quoted(comma)}, as one number.")
+    return grid
+
+
+def read_grid_pieces(path: Path, options: ReadOptions, notes: list[str]) -> Iterator[Grid]:
+    check_options(options)
+    if file_format(path) != "text":
+        yield read_grid(path, options, notes)
+        return
+    file = TextFile.inspect(path, options, notes)
+    with file.open() as stream:
+        layout = Layout(str(path), file.split(stream), notes, totals=False)
+        body = layout.body()
+        for first in body:
+            rows = [first, *islice(body, _CELLS_A_PIECE // len(first[1]))]
+            yield Grid.from_rows(str(path), layout, rows, file.separator)
+
+
+def _check_lengths(source: str, rows: Sequence[Row], names: int, separator: str) -> None:
+    """A row that has gained or lost a cell would put its values under the wrong names."""
+    lengths = Counter(len(cells) for _, cells in rows)
+    usual, count = lengths.most_common(1)[0]
+    if len(lengths) == 1 and usual <= (names or usual):
+        return
+    # Some programs leave out empty cells at the end of a row, but then many rows are short.
+    even = count >= 0.75 * len(rows) and all(row[-1] for _, row in rows if len(row) == usual)
+    for number, cells in rows:
+        if names and any(cells[names:]):
+            raise ValueError(
+                f"{source}, row {number}: {len(cells)} cells under {counted(names, 'column name')}"
+                f"; a cell that holds {separator!r} needs quotation marks"
+            )
+        if even and (1 < len(cells) < usual or (not names and any(cells[usual:]))):
+            raise ValueError(
+                f"{source}, row {number} is ragged: {len(cells)} cells where the other rows have "
+                f"{usual}"
+            )

@@ -1,0 +1,244 @@
+"""Finding the table among titles, units, totals and notes.
+
+The columns that mostly hold numbers or dates are the *value columns*. A row is *solid* if it has
+a value in the key column: the one with dates, or else the first value column. The table runs from
+the first solid row to the last. A row at either edge that looks like mistyped data stays in, so
+that it is refused and not dropped.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from stochalm._tables._dates import is_date
+from stochalm._tables._messages import counted, quoted
+from stochalm._tables._names import calendar_role
+from stochalm._tables._numbers import is_missing, is_number, resembles_number
+from stochalm._tables._text import Row
+
+_SUMMARY = re.compile(
+    r"(grand |sub-?)?(totals?|sum|summe|gesamt|average|avg|mean|median|min(imum)?|max(imum)?|"
+    r"count|std\.? ?dev\.?|standard deviation):?|totals? \D+",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|%.*|[$£€]|(in )?(per ?cent|pct|usd|eur|gbp|bps?|years?|units?|index points)"
+    r"|[ymd]{2,4}([-/.][ymd]{2,4})+|-{3,}",
+    re.IGNORECASE,
+)
+_ROWS_SAMPLED = 300
+
+
+def _is_value(cell: str) -> bool:
+    return is_date(cell) or is_number(cell)
+
+
+def _cell(cells: Sequence[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith(("# ", "##", "//", "```"))
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """The value columns, and the key among them."""
+
+    columns: list[int]
+    key: int
+    dated: bool
+    totals: bool
+
+    def is_total(self, label: str) -> bool:
+        return self.totals and bool(_SUMMARY.fullmatch(label))
+
+    def values(self, cells: list[str]) -> int:
+        return sum(_is_value(_cell(cells, column)) for column in self.columns)
+
+    def is_solid(self, cells: list[str]) -> bool:
+        if self.dated:
+            return is_date(_cell(cells, self.key))
+        cell = _cell(cells, self.key)
+        is_value = cell.replace(".", "", 1).removeprefix("-").isdecimal() or is_number(cell)
+        return is_value and not (self.key and self.is_total(cells[0]))
+
+    def is_header(self, cells: list[str]) -> bool:
+        """Whether most value columns have a label here, and few a value."""
+        labels = [_cell(cells, column) for column in self.columns]
+        texts = sum(not is_missing(label) and not _is_value(label) for label in labels)
+        unnamed_key = len(labels) > 1 and not _cell(cells, self.key)
+        return 2 * (texts + unnamed_key * (texts > 0)) > len(labels) and not self.is_solid(cells)
+
+    def is_mistyped(self, cells: list[str]) -> bool:
+        """Whether a row that is not solid seems meant as data."""
+        filled = [cell for cell in cells if cell]
+        if any(map(self.is_total, filled)) or filled[0].endswith(":") or _is_comment(cells):
+            return False
+        if self.values(cells):
+            return True
+        return len(filled) <= len(self.columns) and resembles_number(_cell(cells, self.key))
+
+
+def _shape(rows: Iterable[list[str]], totals: bool) -> _Shape | None:
+    numbers, dates, texts = Counter[int](), Counter[int](), Counter[int]()
+    for cells in rows:
+        kinds = {
+            column: dates if is_date(cell) else numbers if is_number(cell) else texts
+            for column, cell in enumerate(cells[:50])
+            if not is_missing(cell)
+        }
+        weight = sum(kind is not texts for kind in kinds.values())
+        for column, kind in kinds.items():
+            kind[column] += weight
+    columns = sorted(c for c in numbers | dates if numbers[c] + dates[c] >= texts[c])
+    if not columns:
+        return None
+    # A column that is seldom filled cannot tell which rows are data.
+    most = max(numbers[c] + dates[c] for c in columns)
+    full = [c for c in columns if 2 * (numbers[c] + dates[c]) > most]
+    dated = [c for c in full if dates[c] > numbers[c]]
+    return _Shape(columns, (dated or full)[0], bool(dated), totals)
+
+
+class Layout:
+    """Splits rows into the labels above a table and its body, which it reads lazily.
+
+    Without ``totals``, a row labelled 'Total' or 'Mean' is data like any other.
+    """
+
+    def __init__(
+        self, source: str, rows: Iterable[Row], notes: list[str], *, totals: bool = True
+    ) -> None:
+        self._notes = notes
+        self._rows = iter(rows)
+        head = list(islice(self._rows, _ROWS_SAMPLED))
+        filled = [row for row in head if any(row[1])]
+        shape = _shape((cells for _, cells in filled if not _is_comment(cells)), totals)
+        if shape is None or not any(shape.is_solid(cells) for _, cells in filled):
+            cause = "has no rows of numbers" if filled else "is empty"
+            raise ValueError(f"{source} {cause}")
+        self._shape = shape
+        start = self._start([cells for _, cells in filled])
+        self.first_row: int = filled[start][0]
+        self.above: list[Row] = filled[:start]
+        self._head = [row for row in head if row[0] >= self.first_row]
+        header = self._header()
+        self.header: list[str] = header[1] if header else []
+        if skipped := [row for row in self.above if row is not header]:
+            notes.append(_skipped(skipped, "above the data"))
+
+    def _start(self, rows: list[list[str]]) -> int:
+        shape = self._shape
+        solid = [i for i, cells in enumerate(rows) if shape.is_solid(cells)]
+        header = next((i for i, cells in enumerate(rows) if shape.is_header(cells)), 0)
+        # A date or a count in the title is solid too, but does not fill the row.
+        early = [i for i in solid if i < header]
+        if len(early) < min(10, len(solid)) and all(
+            shape.values(rows[i]) < len(shape.columns) for i in early
+        ):
+            solid = solid[len(early) :]
+        start = solid[0]
+        while start and shape.is_mistyped(rows[start - 1]):
+            key_labels = [
+                _cell(row, shape.key) for row in rows[: start - 1] if shape.is_header(row)
+            ]
+            under_header = any(not shape.dated or calendar_role(label) for label in key_labels)
+            key = _cell(rows[start - 1], shape.key)
+            if calendar_role(key) or not (under_header or resembles_number(key)):
+                break
+            start -= 1
+        return start
+
+    def _header(self) -> Row | None:
+        """Of the rows that label the columns, the one with the most distinct names."""
+        shape = self._shape
+        others = [column for column in shape.columns if column != shape.key] or [shape.key]
+
+        def merit(row: Row) -> tuple[bool, float, int]:
+            number, cells = row
+            labels = [_cell(cells, column) for column in others]
+            names = {label for label in labels if label and not _UNIT.fullmatch(label)}
+            key = _cell(cells, shape.key)
+            fits = bool(calendar_role(key)) or (not key and shape.dated)
+            return bool(names), len(names) + 0.5 * fits, number
+
+        candidates = [row for row in self.above if any(_cell(row[1], c) for c in others)]
+        plain = [row for row in candidates if not _is_comment(row[1])]
+        # A header behind '#', as numpy.savetxt writes it, comes directly above the data.
+        candidates = plain or [
+            row
+            for row in candidates[-1:]
+            if row[0] == self.first_row - 1 and "```" not in row[1][0]
+        ]
+        # Labels that an empty row parts from later ones belong to the title.
+        for i in range(len(candidates) - 1, 0, -1):
+            parted = candidates[i][0] - candidates[i - 1][0] > 1
+            if (
+                parted
+                and shape.is_header(candidates[i][1])
+                and merit(candidates[i])[1] >= len(others)
+            ):
+                candidates = candidates[i:]
+                break
+        return max(candidates, key=merit, default=None)
+
+    def body(self) -> Iterator[Row]:
+        """The rows of data. Once they are exhausted, the notes say what was left out."""
+        held: list[Row] = []
+        empty = last = 0
+        inside: list[Row] = []
+        rows = chain(self._head, self._rows)
+        for row in rows:
+            number, cells = row
+            if not any(cells):
+                continue
+            if not self._shape.is_solid(cells):
+                held.append(row)
+                continue
+            if last and self._starts_another_table(held, last):
+                self._notes.append(
+                    f"Read the first table only; another starts at row {held[0][0]}."
+                )
+                held = []
+                break
+            empty += number - last - 1 - len(held) if last else 0
+            for each in held:
+                if each[1] == self.header or _is_comment(each[1]):
+                    inside.append(each)
+                else:
+                    yield each
+            held, last = [], number
+            yield row
+        while held and self._ends_data(held[0], last):
+            last = held[0][0]
+            yield held.pop(0)
+        if empty:
+            self._notes.append(f"Skipped {counted(empty, 'empty row')}.")
+        for skipped, place in ((inside, "among the data"), (held, "below the data")):
+            if skipped:
+                self._notes.append(_skipped(skipped, place))
+
+    def _starts_another_table(self, held: list[Row], last: int) -> bool:
+        """A gap, then a header that is new or has a title of its own."""
+        if not held or held[0][0] == last + 1 or len(self._shape.columns) == 1:
+            return False
+        rows = [cells for _, cells in held]
+        labelled = any(self._shape.is_header(c) and not self._shape.is_mistyped(c) for c in rows)
+        return labelled and rows != [self.header]
+
+    def _ends_data(self, row: Row, last: int) -> bool:
+        """Whether a row after the last solid one is data. After a gap it takes a digit."""
+        number, cells = row
+        key = _cell(cells, self._shape.key)
+        if len(self._shape.columns) == 1 and is_missing(key) and not any(cells[1:]):
+            return bool(key)
+        return self._shape.is_mistyped(cells) and (number == last + 1 or resembles_number(key))
+
+
+def _skipped(rows: list[Row], place: str) -> str:
+    number, cells = rows[0]
+    start = quoted(next(cell for cell in cells if cell))
+    return f"Skipped {counted(len(rows), 'row')} {place} (row {number}: {start})."

@@ -1,0 +1,134 @@
+"""Numbers as people type them: decimal commas, thousands, percent, currency and brackets."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stochalm._tables._messages import CellError, quoted
+from stochalm._tables._options import DecimalMark
+
+_MISSING_MARKS = frozenset(
+    {"", ".", "..", "...", ":", "?", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}"}
+    | {"na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#n/a n/a", "#nv", "<na>", "nan", "-nan", "nat"}
+    | {"nd", "n.d.", "n/d", "nc", "null", "none", "missing", "\\n", "bank holiday"}
+)
+_PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
+    "\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}\xa0\u202f\u2009", "--'   "
+)
+_CURRENCY = r"(?:[A-Z]{0,2}\$|[£€¥₹]|USD|EUR|GBP|CHF|JPY|CAD|AUD|ZAR)"
+_DECORATED = re.compile(
+    rf"""(?:'|=")?(?P<open>\(?)(?P<sign>[+-]?)\ ?(?:{_CURRENCY}\ ?)?(?P<inner>[-(]?)
+    (?P<digits>[\d.,](?:[\d.,'\ ]*[\d.,])?(?:[eE][+-]?\d+)?)
+    (?P<trailing>-?)(?P<close>\)?)\ ?(?:(?P<percent>%)|{_CURRENCY})?(?P<last>\)?)"?""",
+    re.VERBOSE,
+)
+_NOT_PLAIN = {mark: re.compile(rf"[^0-9eE{mark}+-]") for mark in ".,"}
+
+
+def _spelling(mark: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}' ]\d{{3}})+"
+    indian = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    return re.compile(
+        rf"(?:(?:\d+|{grouped}|{indian})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
+    )
+
+
+_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_TO_FLOAT = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING_MARKS
+
+
+def _parts(cell: str) -> tuple[str, str, bool] | None:
+    """The sign, the digits, and whether a percent sign follows."""
+    match = _DECORATED.fullmatch(cell if cell.isascii() else cell.translate(_PLAIN_FORMS))
+    if not match:
+        return None
+    marks = "".join(match.group("open", "sign", "inner", "trailing", "close", "last"))
+    if marks not in ("", "+", "-", "()"):
+        return None
+    return "-" if marks in ("-", "()") else "", match["digits"], bool(match["percent"])
+
+
+def _marks(cell: str) -> list[str]:
+    """The decimal marks under which the cell is a number."""
+    parts = _parts(cell)
+    return [mark for mark, form in _SPELLINGS.items() if form.fullmatch(parts[1])] if parts else []
+
+
+def is_number(cell: str) -> bool:
+    return bool(_marks(cell))
+
+
+def resembles_number(cell: str) -> bool:
+    """True of a mistyped number or date, such as '3.9x' or 'about 3.92'; false of a remark."""
+    if cell.lower().lstrip("+-") in ("inf", "infinity") or re.fullmatch(r"#[A-Z/0]+[!?]", cell):
+        return True
+    if re.fullmatch(r"(?i)[a-z&^_ ]{2,}\d+|\d+ ?(y|yr|m|mo|d|w)", cell):
+        return False  # a name, such as SP500 or 10Y
+    words = cell.split()
+    if 2 * sum(map(str.isdigit, cell)) >= sum(map(len, words)) > 0:
+        return True
+    return len(words) <= 2 and ":" not in cell and bool(re.search(r"\d[.,]\d", cell))
+
+
+def evident_mark(cells: Iterable[str]) -> DecimalMark | None:
+    """The decimal mark of most of the cells that can be read in only one way."""
+    votes = [marks[0] for marks in map(_marks, cells) if len(marks) == 1]
+    if not votes:
+        return None
+    return "," if 2 * votes.count(",") > len(votes) else "."
+
+
+def two_way_position(cells: Sequence[str]) -> int | None:
+    """The first cell, like 1,234, whose value depends on the decimal mark."""
+    for position, cell in enumerate(cells):
+        if ("," in cell or "." in cell) and len(_marks(cell)) == 2:
+            return position
+    return None
+
+
+def plain_numbers(cells: Sequence[str], mark: str) -> NDArray[np.float64] | None:
+    """The quick way, for a column of finite numbers as programs write them, or empty cells."""
+    if not _NOT_PLAIN[mark].search("".join(cells)):
+        if mark == ",":
+            cells = [cell.replace(",", ".") for cell in cells]
+        with suppress(ValueError):
+            values = np.array([cell or "nan" for cell in cells], dtype=float)
+            if not np.isinf(values).any():
+                return values
+    return None
+
+
+def parse_numbers(cells: Sequence[str], mark: str, *, in_percent: bool) -> NDArray[np.float64]:
+    """Floats, NaN where missing. '5%' is 0.05, or 5 in a column that is ``in_percent``."""
+    values = np.full(len(cells), np.nan)
+    percent = np.zeros(len(cells), dtype=bool)
+    for position, cell in enumerate(cells):
+        if is_missing(cell):
+            continue
+        parts = _parts(cell)
+        if not parts or not _SPELLINGS[mark].fullmatch(parts[1]):
+            reason = f" with {mark!r} as the decimal mark" if is_number(cell) else ""
+            raise CellError(position, f"{quoted(cell)} is not a number{reason}")
+        sign, digits, percent[position] = parts
+        mantissa, _, exponent = digits.translate(_TO_FLOAT[mark]).lower().partition("e")
+        # Moving the exponent gives the double nearest 0.0107 for 1.07%; dividing does not.
+        shift = 2 if parts[2] and not in_percent else 0
+        values[position] = float(f"{sign}{mantissa}e{int(exponent[:9] or 0) - shift}")
+        if np.isinf(values[position]):
+            raise CellError(position, f"{quoted(cell)} is too large a number")
+    bare = ~percent & (np.abs(values) > 0)
+    if percent.any() and bare.any() and not in_percent:
+        odd = int(np.argmax(bare if bare.sum() <= percent.sum() else percent))
+        raise CellError(
+            odd,
+            f"{quoted(cells[odd])} is in a column where some numbers have a percent sign and "
+            "some do not; write them all one way",
+        )
+    return values

@@ -1,0 +1,13 @@
+import pytest
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Saves text, byte for byte in the encoding given, and returns the path."""
+
+    def save(text, encoding="utf-8", name="data.csv"):
+        path = tmp_path / name
+        path.write_bytes(text.encode(encoding))
+        return path
+
+    return save
