@@ -6,6 +6,7 @@ To replace a rule, subclass it and override its methods.
 from typing import Annotated
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from stochalm._curves import Rate
@@ -13,13 +14,11 @@ from stochalm._support import Array, Parameters
 from stochalm.products._annuity._policy_rules import POINTS, Share
 
 
-def annuities_certain(rate: Array, term: int) -> list[Array]:
-    """The value of 1 a year in arrears for 0, 1, ..., ``term`` years, at any rate above -1."""
-    discount = 1 / (1 + rate)
-    values = [np.zeros_like(rate)]
-    for _ in range(term):
-        values.append(discount * (1 + values[-1]))
-    return values
+def annuity_certain(rate: Array, years: int | NDArray[np.intp]) -> Array:
+    """a(years), the value of 1 a year in arrears: (1 - (1 + rate)^-years) / rate."""
+    rate = np.where(rate == 0, 1e-100, rate)  # Gives the limit, which is the number of years.
+    value: Array = -np.expm1(-years * np.log1p(rate)) / rate
+    return value
 
 
 class Prepayment(Parameters):
@@ -78,12 +77,15 @@ class MarketValue(Parameters):
         prepaid = prepayment if self.flat_prepayment is None else self.flat_prepayment
         discount = 1 / (1 + current_coupon)
         carried = discount * (1 - prepaid)
-        annuities = annuities_certain(coupon, years_left)
-        balances = np.zeros_like(coupon)
-        for annuity in annuities[1:]:
-            balances *= carried
-            balances += annuity
-        return 1 + (coupon - current_coupon) * discount * balances / annuities[-1]
+        at_coupon = 1 / (1 + coupon)
+        annuity, total = np.zeros((2, len(coupon)))
+        for _ in range(years_left):  # Horner's rule, from the last year back.
+            annuity += 1
+            annuity *= at_coupon
+            total *= carried
+            total += annuity
+        price: Array = 1 + (coupon - current_coupon) * discount * total / annuity
+        return price
 
     def annuity_value(self, fund: Array) -> Array:
         """The account value."""

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._support import Array
-from stochalm.products._annuity._asset_rules import annuities_certain
+from stochalm.products._annuity._asset_rules import annuity_certain
 from stochalm.products._annuity._company import Company
 from stochalm.products._annuity._market import MarketRates
 
@@ -54,16 +54,20 @@ def _pool(company: Company, coupon: Array, later_coupons: Array) -> tuple[Array,
     annuity certain. Prepayments scale that down, and the later instalments with it.
     """
     term = company.mortgage_term
-    annuities = annuities_certain(coupon, term)
+    years_left = max(term - len(later_coupons), 0)
+    discount = 1 / (1 + coupon)
+    annuities = [annuity_certain(coupon, years_left)]  # Up to a(term), to be used from the end.
+    for _ in range(years_left, term):
+        annuities.append(discount * (1 + annuities[-1]))
+
     balances = np.zeros_like(later_coupons)
-    instalment = 1 / annuities[term]
-    for age, current in enumerate(later_coupons[:term], start=1):
+    instalment = 1 / annuities.pop()
+    for balance, current in zip(balances, later_coupons[:term], strict=False):
         prepayment = company.prepayment.rate(coupon, current)
         instalment *= 1 - prepayment
-        balances[age - 1] = instalment * annuities[term - age]
+        np.multiply(instalment, annuities.pop(), out=balance)
 
-    years_left = term - len(later_coupons)
-    if years_left <= 0:
+    if years_left == 0:
         return balances, np.zeros_like(coupon)
     price = company.market_value.mortgage_price(coupon, years_left, current, prepayment)
     return balances, price * balances[-1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stochalm._support import Array
-from stochalm.products._annuity._asset_rules import annuities_certain
+from stochalm.products._annuity._asset_rules import annuity_certain
 from stochalm.products._annuity._company import Company
 from stochalm.products._annuity._conditions import Conditions
 from stochalm.products._annuity._market import MarketRates
@@ -68,7 +68,7 @@ def _scheduled_principal(opening: Array, coupons: Array, term: int) -> Array:
     """Instalments less interest in each year, from the opening balances by year and pool."""
     year, bought = np.indices(opening.shape)
     years_left = np.clip(term - (year - bought), 1, term)
-    annuities = np.array(annuities_certain(coupons, term))[years_left, bought]
+    annuities = annuity_certain(coupons, years_left)
     principal: Array = (opening * (1 / annuities - coupons)).sum(axis=1)
     return principal
 
