@@ -2,9 +2,10 @@
 
 from stablecore._version import __version__
 from stochalm import datasets, models, products, shocks
+from stochalm._curves import YieldCurve
 from stochalm._engine import Result, run, simulate
 from stochalm._measures import Estimate
-from stochalm._scenarios import Scenarios
+from stochalm._scenarios import ScenarioFile, Scenarios, write_scenarios
 from stochalm._support import ReliabilityWarning
 from stochalm._tables import read_series, read_table
 from stochalm.models import MGWP, Model
@@ -20,7 +21,9 @@ __all__ = [
     "Product",
     "ReliabilityWarning",
     "Result",
+    "ScenarioFile",
     "Scenarios",
+    "YieldCurve",
     "__version__",
     "datasets",
     "models",
@@ -30,4 +33,5 @@ __all__ = [
     "run",
     "shocks",
     "simulate",
+    "write_scenarios",
 ]

@@ -5,13 +5,64 @@ from functools import partial
 
 from stochalm.models._base import Model
 from stochalm.models._mgwp import MGWP
+from stochalm.models._rates import examples as _examples
+from stochalm.models._rates.academy import Academy
+from stochalm.models._rates.cir import CIR
+from stochalm.models._rates.dmrp import DMRP
+from stochalm.models._rates.gaussian import HullWhite, Vasicek
+from stochalm.models._rates.gurski import Gurski
+from stochalm.models._rates.jetton import Jetton, Spread, Strommen
+from stochalm.models._rates.lattice import Lattice
+from stochalm.models._rates.markov import MarkovCurves
+from stochalm.models._rates.presets import NewYorkSeven, PresetPaths, Shift
+from stochalm.models._rates.two_factor import FongVasicek, StochasticMean
+from stochalm.models._rates.walks import LogWalk, ProportionalWalk
 from stochalm.models._streams import Streams
 
-__all__ = ["MGWP", "Model", "Streams"]
+__all__ = [
+    "CIR",
+    "DMRP",
+    "MGWP",
+    "Academy",
+    "FongVasicek",
+    "Gurski",
+    "HullWhite",
+    "Jetton",
+    "Lattice",
+    "LogWalk",
+    "MarkovCurves",
+    "Model",
+    "NewYorkSeven",
+    "PresetPaths",
+    "ProportionalWalk",
+    "Shift",
+    "Spread",
+    "StochasticMean",
+    "Streams",
+    "Strommen",
+    "Vasicek",
+    "example",
+]
 
 #: Every model by the ``kind`` that names it in a study file.
 KINDS: dict[str, type[Model]] = {
     "mgwp": MGWP,
+    "log-walk": LogWalk,
+    "proportional-walk": ProportionalWalk,
+    "lattice": Lattice,
+    "markov": MarkovCurves,
+    "new-york-7": NewYorkSeven,
+    "preset-paths": PresetPaths,
+    "jetton": Jetton,
+    "strommen": Strommen,
+    "gurski": Gurski,
+    "vasicek": Vasicek,
+    "cir": CIR,
+    "hull-white": HullWhite,
+    "fong-vasicek": FongVasicek,
+    "stochastic-mean": StochasticMean,
+    "dmrp": DMRP,
+    "academy": Academy,
 }
 
 #: Bundled examples: a description, and a function that builds the model.
@@ -20,4 +71,29 @@ EXAMPLES: dict[str, tuple[str, Callable[[], Model]]] = {
     "A": ("Equities, stable shocks (Finkelstein's proposal)", partial(MGWP.preset, "A")),
     "Z": ("Equities, stable shocks from the de Zoete index", partial(MGWP.preset, "Z")),
     "F": ("Equities, stable shocks from the FT-Actuaries index", partial(MGWP.preset, "F")),
+    "log-stable": ("30-year yield with stable log changes (Klein)", _examples.log_stable),
+    "lognormal": ("30-year yield with normal log changes (Klein)", _examples.lognormal),
+    "empirical": ("30-year yield with resampled monthly changes (Klein)", _examples.empirical),
+    "jetton-first": ("1-year yield with proportional changes (Jetton)", _examples.jetton_first),
+    "lattice": ("Binomial lattice from 5% in steps of 25% (Merrill)", _examples.lattice),
+    "jacobs-five": ("Markov jumps among five curves (Jacobs)", _examples.jacobs_five),
+    "jacobs-twenty": ("Markov jumps among the 1980s' curves (Jacobs)", _examples.jacobs_twenty),
+    "new-york-7": ("The New York seven: fixed parallel shifts", NewYorkSeven),
+    "jetton": ("Annual curves with cubic mean reversion (Jetton)", Jetton),
+    "strommen": ("Annual curves with a normal range and a lagging slope (Strommen)", Strommen),
+    "gurski": ("Monthly curves from three correlated yields (Gurski)", Gurski),
+    "vasicek": ("Normal mean-reverting short rate (Vasicek)", _examples.vasicek),
+    "cir": ("Square-root short rate (Cox, Ingersoll and Ross)", _examples.cir),
+    "hull-white": ("Short rate that reprices a curve (Hull and White)", _examples.hull_white),
+    "fong-vasicek": ("Short rate with random variance (Fong and Vasicek)", _examples.fong_vasicek),
+    "stochastic-mean": ("Short rate with a random mean (Merrill)", _examples.stochastic_mean),
+    "dmrp": ("Double mean-reverting log short rate, 1970-94 fit (Tenney)", DMRP),
+    "academy": ("Monthly curves with random volatility (American Academy of Actuaries)", Academy),
 }
+
+
+def example(name: str) -> Model:
+    """The bundled model that ``stochalm list`` shows under ``name``."""
+    if name not in EXAMPLES:
+        raise ValueError(f"no bundled model named {name!r}; choose from {', '.join(EXAMPLES)}")
+    return EXAMPLES[name][1]()

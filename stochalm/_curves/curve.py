@@ -1,0 +1,95 @@
+"""The yield curve at one moment."""
+
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import model_validator
+
+from stochalm._curves.prices import interpolate, par_yields, zero_prices
+from stochalm._curves.quotes import Basis, Maturities, Rate, convert
+from stochalm._support import Array, Parameters
+
+_LONGEST_TERM = 10_000
+
+
+class YieldCurve(Parameters):
+    """Rates by maturity in years, linear between the maturities and level beyond them.
+
+    ``quote`` says whether they are yields of par bonds with half-yearly coupons or of
+    zero-coupon bonds, and ``basis`` how they are compounded. The methods take a term or an
+    array of terms.
+    """
+
+    maturities: Maturities
+    rates: tuple[Rate, ...]
+    quote: Literal["par", "zero"] = "par"
+    basis: Basis = "bond-equivalent"
+
+    @model_validator(mode="after")
+    def _one_rate_a_maturity(self) -> Self:
+        if not self.rates or len(self.rates) != len(self.maturities):
+            raise ValueError(
+                "a curve needs one rate for each maturity, and at least one; "
+                f"got {len(self.rates)} rates for {len(self.maturities)} maturities"
+            )
+        return self
+
+    @classmethod
+    def flat(cls, rate: float, *, basis: Basis = "bond-equivalent") -> Self:
+        """The same rate at every maturity."""
+        return cls(maturities=(1.0,), rates=(rate,), basis=basis)
+
+    def discount(self, term: ArrayLike) -> Array:
+        """The price now of 1 paid after ``term`` years."""
+        terms = _terms(term)
+        if self.quote == "zero":
+            return np.exp(-terms * convert(self._quoted(terms), self.basis, "continuous"))
+        prices = zero_prices(self.maturities, self._bond_equivalent(), terms.ravel())
+        if (prices <= 0).any():
+            raise ValueError(
+                "these par yields rise too steeply: they give the payment at "
+                f"{terms.ravel()[prices <= 0].min():g} years no positive price"
+            )
+        return prices.reshape(terms.shape)[()]
+
+    def par(self, maturity: ArrayLike, *, basis: Basis = "bond-equivalent") -> Array:
+        """The yield at which a bond with half-yearly coupons is worth its face value."""
+        terms = _terms(maturity, positive=True)
+        if self.quote == "par":
+            yields = interpolate(self.maturities, self._bond_equivalent(), terms)
+        else:
+            yields = par_yields(self.discount, terms.ravel()).reshape(terms.shape)
+        return convert(yields, "bond-equivalent", basis)[()]
+
+    def zero(self, maturity: ArrayLike, *, basis: Basis = "bond-equivalent") -> Array:
+        """The yield of a zero-coupon bond, or spot rate."""
+        return self.forward(0.0, _terms(maturity, positive=True), basis=basis)
+
+    def forward(
+        self, start: ArrayLike, end: ArrayLike, *, basis: Basis = "bond-equivalent"
+    ) -> Array:
+        """The rate that can be fixed now for a loan from ``start`` to ``end``."""
+        length = _terms(end) - _terms(start)
+        if (length <= 0).any():
+            raise ValueError("a forward rate's end must come after its start")
+        force = np.log(self.discount(start) / self.discount(end)) / length
+        return convert(force, "continuous", basis)[()]
+
+    def _quoted(self, terms: Array) -> Array:
+        return interpolate(self.maturities, self.rates, terms)
+
+    def _bond_equivalent(self) -> Array:
+        return convert(self.rates, self.basis, "bond-equivalent")
+
+
+def _terms(term: ArrayLike, *, positive: bool = False) -> Array:
+    terms = np.asarray(term, dtype=np.float64)
+    valid = (terms > 0 if positive else terms >= 0) & (terms <= _LONGEST_TERM)
+    if not valid.all():
+        least = "above 0" if positive else "at least 0"
+        raise ValueError(
+            f"a term is {terms[~valid].flat[0]:g}; it must be {least} "
+            f"and at most {_LONGEST_TERM} years"
+        )
+    return terms

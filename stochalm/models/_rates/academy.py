@@ -1,0 +1,133 @@
+"""The American Academy of Actuaries' monthly model, as in version 7.1 (2014) of its workbook."""
+
+import math
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from stochalm._curves import Rate, YieldCurve
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array
+from stochalm.models._base import Draws
+from stochalm.models._rates.base import (
+    HIGHEST_RATE,
+    LOWEST_RATE,
+    TREASURY_MATURITIES,
+    Correlation,
+    PositiveRate,
+    RateModel,
+    StepsPerYear,
+    autoregression,
+    require_positive,
+    shocks_by_step,
+    started_at,
+)
+from stochalm.models._streams import Streams
+from stochalm.shocks import Normal, Shock
+
+
+def _december_2013() -> YieldCurve:
+    """Treasury yields on 31 December 2013, from the Federal Reserve Board's release H.15."""
+    rates = (0.0007, 0.001, 0.0013, 0.0038, 0.0078, 0.0175, 0.0245, 0.0304, 0.0372, 0.0396)
+    return YieldCurve(maturities=TREASURY_MATURITIES, rates=rates)
+
+
+class Academy(RateModel):
+    """L is the 20-year yield, a its spread over the 1-year yield, and v the log volatility::
+
+        c      = log L, held within the logs of long_range
+        v'     = v + volatility_reversion (log mean_volatility - v) + volatility_of_volatility Z3
+        log L' = c + long_reversion (log mean_long_rate - c) + steepness (mean_spread - a)
+                   + exp(v') Z1
+        a'     = a + spread_reversion (mean_spread - a) + tilt (c - log mean_long_rate)
+                   + spread_volatility L Z2
+
+    The constants are monthly. Z3 is normal; Z1 and Z2 are a month of ``shock`` times the root of
+    12, and have ``correlation``. This is no certified copy of a regulatory generator.
+    """
+
+    kind: Literal["academy"] = "academy"
+    steps_per_year: StepsPerYear = 12
+    curve: YieldCurve = Field(default_factory=_december_2013)
+    mean_long_rate: PositiveRate = 0.0425
+    long_reversion: float = Field(default=0.00509, ge=0, le=1)
+    long_range: tuple[PositiveRate, PositiveRate] = (0.0115, 0.18)
+    steepness: float = Field(default=0.25164, gt=-10, lt=10)
+    mean_spread: Rate = 0.01
+    spread_reversion: float = Field(default=0.02685, ge=0, le=1)
+    spread_volatility: float = Field(default=0.04148, ge=0, lt=1)
+    tilt: float = Field(default=0.0002, gt=-1, lt=1)
+    mean_volatility: float = Field(default=0.0287, gt=0, lt=1)
+    initial_volatility: float = Field(default=0.0287, gt=0, lt=1)
+    volatility_reversion: float = Field(default=0.04001, ge=0, le=1)
+    volatility_of_volatility: float = Field(default=0.11489, ge=0, lt=1)
+    correlation: Correlation = -0.19197
+    floor: Rate = 0.0001
+    shock: Shock = Field(default_factory=Normal)
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        require_positive(self.curve, [20])
+        if self.long_range[0] > self.long_range[1]:
+            raise ValueError(f"long_range must give its lower end first, not {self.long_range}")
+        return self
+
+    def draw(self, streams: Streams, years: int) -> Draws:
+        """Monthly ``long_shock``, ``spread_shock`` and ``volatility_shock``: Z1, Z2 and Z3."""
+        matrix = [[1, self.correlation], [self.correlation, 1]]
+        long, spread = streams.correlated(self.shock.per_step(12), matrix, 12 * years)
+        with np.errstate(over="ignore"):
+            long *= math.sqrt(12)
+            spread *= math.sqrt(12)
+        return {
+            "long_shock": long,
+            "spread_shock": spread,
+            "volatility_shock": streams.draw(Normal(), 12 * years, stream=3),
+        }
+
+    def paths(self, draws: Draws) -> Scenarios:
+        """Yields on a Nelson-Siegel curve, whose misfit to the start runs off over a year."""
+        long, spread = (self._from_monthly(values) for values in self._long_and_spread(draws))
+        run_off = 1 - np.arange(self.steps_per_year) / self.steps_per_year
+
+        def yields(maturity: float) -> Array:
+            weight = (_loading(20) - _loading(maturity)) / (_loading(1) - _loading(20))
+            rates = spread * weight
+            rates += long
+            misfit = self.curve.par(maturity) - rates[0, 0]
+            rates[: run_off.size] += misfit * run_off[: len(rates), None]
+            return np.clip(rates, self.floor, HIGHEST_RATE, out=rates)
+
+        return self._scenarios(len(long), self._each_yield(yields))
+
+    def _long_and_spread(self, draws: Draws) -> tuple[Array, Array]:
+        long_shocks = shocks_by_step(draws, "long_shock")
+        long_shocks *= self._volatilities(shocks_by_step(draws, "volatility_shock"))
+        spread_shocks = shocks_by_step(draws, "spread_shock")
+        short_start, long_start = self.curve.par([1, 20])
+        long = started_at(long_start, long_shocks)
+        spread = started_at(long_start - short_start, spread_shocks)
+        lowest, highest = np.log(self.long_range)
+        log_long = np.log(long[0])
+        for t in range(len(long_shocks)):
+            held = log_long.clip(lowest, highest)
+            level_gap = math.log(self.mean_long_rate) - held
+            spread_gap = self.mean_spread - spread[t]
+            log_long = held + self.long_reversion * level_gap + self.steepness * spread_gap
+            log_long += long_shocks[t]
+            np.exp(log_long.clip(math.log(LOWEST_RATE), math.log(HIGHEST_RATE)), out=long[t + 1])
+            spread[t + 1] = spread[t] + self.spread_reversion * spread_gap - self.tilt * level_gap
+            spread[t + 1] += self.spread_volatility * long[t] * spread_shocks[t]
+        return long, spread
+
+    def _volatilities(self, shocks: Array) -> Array:
+        shocks *= self.volatility_of_volatility
+        shocks += self.volatility_reversion * math.log(self.mean_volatility)
+        start = math.log(self.initial_volatility)
+        logs = autoregression(start, 1 - self.volatility_reversion, shocks)[1:]
+        return np.exp(np.minimum(logs, 100, out=logs), out=logs)
+
+
+def _loading(maturity: float) -> float:
+    return -math.expm1(-0.4 * maturity) / (0.4 * maturity)

@@ -1,0 +1,91 @@
+"""The model of Cox, Ingersoll and Ross (1985)."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from stochalm._curves import Rate
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array
+from stochalm.models._base import Draws
+from stochalm.models._rates.base import HIGHEST_RATE, PositiveRate, Speed
+from stochalm.models._rates.short_rate import ShortRateModel, decay_integral, running_total
+from stochalm.models._rates.square_root import RootVolatility, SquareRootProcess
+from stochalm.models._streams import Streams
+
+# Where Debye's expansion takes over, in the hypotenuse of a Bessel function's order and argument.
+_DEBYE_FROM = 100.0
+
+
+class CIR(ShortRateModel):
+    """``dr = speed (mean_rate - r) dt + volatility sqrt(r) dz``, from ``initial_rate``.
+
+    Steps are exact and never negative, whether or not the rate can touch zero.
+    """
+
+    kind: Literal["cir"] = "cir"
+    initial_rate: Annotated[Rate, Field(ge=0)]
+    mean_rate: PositiveRate
+    speed: Speed
+    volatility: RootVolatility
+
+    @property
+    def _process(self) -> SquareRootProcess:
+        return SquareRootProcess(
+            self.initial_rate, self.mean_rate, self.speed, self.volatility, 1 / self.steps_per_year
+        )
+
+    @property
+    def _gamma(self) -> float:
+        return math.sqrt(self.speed**2 + 2 * self.volatility**2)
+
+    def draw(self, streams: Streams, years: int) -> Draws:
+        """The parts of a noncentral chi-square draw for each step."""
+        return self._process.draw(streams, years * self.steps_per_year, stream=0)
+
+    def paths(self, draws: Draws) -> Scenarios:
+        """``short_rate``, the yields and ``discount_factor``."""
+        rates = np.minimum(self._process.path(draws), HIGHEST_RATE)
+        return self._short_rate_scenarios(
+            rates, lambda: self._curves(rates), lambda: self._log_discounts(rates)
+        )
+
+    def _curves(self, rates: Array) -> Array:
+        """Their equation 23, arranged so that a small volatility loses no digits."""
+        half_gap = self.volatility**2 / (self._gamma + self.speed)
+        decay = decay_integral(self._gamma, self._terms)
+        shrink = -half_gap * decay
+        intercepts = -self._process.degrees / 2 * (half_gap * self._terms + np.log1p(shrink))
+        return self._affine_curves(intercepts, [(-decay / (1 + shrink), rates)])
+
+    def _log_discounts(self, rates: Array) -> Array:
+        """The mean of exp(-integral of r) given each step's two ends (Broadie and Kaya 2006)."""
+        half_step = 0.5 / self.steps_per_year
+        speed, gamma, variance = self.speed, self._gamma, self.volatility**2
+        plain, tilted = (rate / math.sinh(rate * half_step) for rate in (speed, gamma))
+        weight = speed / math.tanh(speed * half_step) - gamma / math.tanh(gamma * half_step)
+        order = self._process.degrees / 2 - 1
+        argument = np.sqrt(rates[:-1] * rates[1:]) * (2 * plain / variance)
+        steps = (rates[:-1] + rates[1:]) * (weight / variance)
+        steps += (order + 1) * math.log(tilted / plain)
+        steps += _log_bessel_ratio(order, argument, tilted / plain)
+        return running_total(steps)
+
+
+def _log_bessel_ratio(order: float, x: Array, shrink: float) -> Array:
+    """``log(I(shrink * x) / I(x)) - order * log(shrink)`` for the modified Bessel function I."""
+    from scipy.special import hyp0f1
+
+    result = np.empty_like(x)
+    radius = np.sqrt(order**2 + x**2)
+    near = radius < _DEBYE_FROM
+    quarter = x[near] ** 2 / 4
+    result[near] = np.log(hyp0f1(order + 1, shrink**2 * quarter) / hyp0f1(order + 1, quarter))
+    x, radius = x[~near], radius[~near]
+    change = (shrink**2 - 1) * x**2 / (radius + np.sqrt(order**2 + (shrink * x) ** 2))
+    result[~near] = (
+        change - order * np.log1p(change / (order + radius)) - np.log1p(change / radius) / 2
+    )
+    return result

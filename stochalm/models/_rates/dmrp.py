@@ -1,0 +1,102 @@
+"""Tenney's double mean-reverting process (Merrill, Klein, Tenney and Becker 1995)."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array
+from stochalm.models._base import Draws
+from stochalm.models._rates.base import (
+    HIGHEST_RATE,
+    LOWEST_RATE,
+    Correlation,
+    LogVolatility,
+    PositiveRate,
+    Speed,
+    autoregression,
+    shocks_by_step,
+)
+from stochalm.models._rates.dmrp_curves import Dynamics, yields_at
+from stochalm.models._rates.short_rate import ShortRateModel, monthly_log_discounts
+from stochalm.models._streams import Streams
+from stochalm.shocks import Normal, Shock
+
+
+class DMRP(ShortRateModel):
+    """The log short rate u follows a target theta, which itself reverts::
+
+        du     = speed (theta - premium - u) dt + volatility dz1
+        dtheta = target_speed (log long_run_target - target_premium - theta) dt
+                   + target_volatility dz2
+
+    The two premiums are his lambdas. Bonds are priced without them and with normal shocks,
+    whatever ``shock`` drives the paths; set both to 0 for risk-neutral paths. The defaults are his
+    fit to 1970-94, started at its long-run medians unless ``initial_rate`` or ``initial_target``
+    is given.
+    """
+
+    kind: Literal["dmrp"] = "dmrp"
+    initial_rate: PositiveRate | None = None
+    initial_target: PositiveRate | None = None
+    long_run_target: PositiveRate = 0.1068
+    speed: Speed = 0.69
+    target_speed: Speed = 0.037
+    volatility: LogVolatility = 0.30
+    target_volatility: LogVolatility = 0.21
+    correlation: Correlation = 0.32
+    premium: float = Field(default=0.1982, gt=-3, lt=3)
+    target_premium: float = Field(default=0.2830, gt=-3, lt=3)
+    shock: Shock = Field(default_factory=Normal)
+
+    @property
+    def _dynamics(self) -> Dynamics:
+        return Dynamics(
+            self.speed,
+            self.target_speed,
+            math.log(self.long_run_target),
+            self.volatility,
+            self.target_volatility,
+            self.correlation,
+        )
+
+    def draw(self, streams: Streams, years: int) -> Draws:
+        """Monthly ``shock`` and ``target_shock``, with the correlation of an exact month's step."""
+        _, covariance = self._dynamics.month()
+        product = covariance[0, 0] * covariance[1, 1]
+        rho = np.clip(covariance[0, 1] / math.sqrt(product), -1, 1) if product > 0 else 0.0
+        pair = streams.correlated(self.shock.per_step(12), [[1, rho], [rho, 1]], 12 * years)
+        return dict(zip(("shock", "target_shock"), pair, strict=True))
+
+    def paths(self, draws: Draws) -> Scenarios:
+        """``short_rate``, the yields and ``discount_factor``."""
+        decay, covariance = self._dynamics.month()
+        # A month of a standard yearly shock has variance 1 / 12.
+        own_scale, target_scale = np.sqrt(12 * np.abs(np.diag(covariance)))
+        median_target = math.log(self.long_run_target) - self.target_premium
+        median = median_target - self.premium
+
+        target_gaps = autoregression(
+            _gap(self.initial_target, median_target),
+            decay[1, 1],
+            target_scale * shocks_by_step(draws, "target_shock"),
+        )
+        changes = own_scale * shocks_by_step(draws, "shock") + decay[0, 1] * target_gaps[:-1]
+        logs = median + autoregression(_gap(self.initial_rate, median), decay[0, 0], changes)
+        monthly = np.exp(logs.clip(math.log(LOWEST_RATE), math.log(HIGHEST_RATE)))
+
+        def curves() -> Array:
+            targets = median_target + self._from_monthly(target_gaps)
+            return yields_at(self._dynamics, self.maturities, self._from_monthly(logs), targets)
+
+        return self._short_rate_scenarios(
+            self._from_monthly(monthly),
+            curves,
+            lambda: self._from_monthly(monthly_log_discounts(monthly)),
+        )
+
+
+def _gap(initial: float | None, log_median: float) -> float:
+    return 0.0 if initial is None else math.log(initial) - log_median

@@ -1,0 +1,117 @@
+"""The Vasicek and Hull-White models.
+
+In both, the short rate is a known function of time plus x, where dx = -speed x dt + volatility dz
+and x starts at 0. With B(t) = (1 - exp(-speed t)) / speed and V(t) the variance of the integral of
+x up to t, a bond costs
+
+    P(t, T) = P(0, T) / P(0, t) * exp(-B(T - t) x(t) + (V(T - t) - V(T) + V(t)) / 2).
+
+Steps are exact. So is the discount factor: it is the mean of exp(-integral of r) given the rates
+at the steps, which makes discounted bond prices martingales at any step length.
+"""
+
+import math
+from abc import abstractmethod
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from stochalm._curves import Rate, YieldCurve
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array
+from stochalm.models._base import Draws
+from stochalm.models._rates.base import Speed, autoregression, klein_curve, shocks_by_step
+from stochalm.models._rates.short_rate import ShortRateModel, decay_integral, running_total
+from stochalm.models._streams import Streams
+from stochalm.shocks import Normal
+
+#: The yearly volatility of a rate itself. The upper limit catches one typed in percent.
+RateVolatility = Annotated[float, Field(ge=0, le=0.2)]
+
+# The forward rate over this many years stands for the instantaneous one.
+_INSTANT = 1e-6
+
+
+class _Gaussian(ShortRateModel):
+    speed: Speed
+    volatility: RateVolatility
+
+    @abstractmethod
+    def _mean(self, time: Array) -> Array:
+        """The mean short rate."""
+
+    @abstractmethod
+    def _log_initial_price(self, term: Array) -> Array: ...
+
+    def _integral_variance(self, time: Array | float) -> Array:
+        once, twice = decay_integral(self.speed, time), decay_integral(2 * self.speed, time)
+        return (self.volatility / self.speed) ** 2 * (time - 2 * once + twice)
+
+    @property
+    def _step_variance(self) -> float:
+        return float(self.volatility**2 * decay_integral(2 * self.speed, 1 / self.steps_per_year))
+
+    def draw(self, streams: Streams, years: int) -> Draws:
+        """``shock``: standard normals, since the bond prices hold for no other law."""
+        return {"shock": streams.draw(Normal(), years * self.steps_per_year)}
+
+    def paths(self, draws: Draws) -> Scenarios:
+        """``short_rate``, the yields and ``discount_factor``."""
+        changes = shocks_by_step(draws, "shock")
+        time = np.arange(len(changes) + 1) / self.steps_per_year
+        mean = self._mean(time)[:, None]
+        persistence = math.exp(-self.speed / self.steps_per_year)
+        changes *= math.sqrt(self._step_variance)
+        changes += mean[1:] - persistence * mean[:-1]
+        rates = autoregression(mean[0, 0], persistence, changes)
+        return self._short_rate_scenarios(
+            rates,
+            lambda: self._curves(time[:, None], rates - mean),
+            lambda: self._log_discounts(time, rates - mean),
+        )
+
+    def _curves(self, time: Array, x: Array) -> Array:
+        terms, variance = self._terms, self._integral_variance
+        intercepts = self._log_initial_price(time + terms) - self._log_initial_price(time)
+        intercepts += (variance(terms) - variance(time + terms) + variance(time)) / 2
+        return self._affine_curves(intercepts, [(-decay_integral(self.speed, terms), x)])
+
+    def _log_discounts(self, time: Array, x: Array) -> Array:
+        # Given x at both ends of a step, its integral is normal with mean weight * their sum.
+        step = 1 / self.steps_per_year
+        weight = math.tanh(self.speed * step / 2) / self.speed
+        unexplained = self._integral_variance(step) - weight**2 * self._step_variance
+        certain = self._log_initial_price(time) - self._integral_variance(time) / 2
+        return certain[:, None] + running_total(unexplained / 2 - weight * (x[:-1] + x[1:]))
+
+
+class Vasicek(_Gaussian):
+    """``dr = speed (mean_rate - r) dt + volatility dz``, from ``initial_rate``."""
+
+    kind: Literal["vasicek"] = "vasicek"
+    initial_rate: Rate
+    mean_rate: Rate
+
+    def _mean(self, time: Array) -> Array:
+        return self.initial_rate + (self.initial_rate - self.mean_rate) * np.expm1(
+            -self.speed * time
+        )
+
+    def _log_initial_price(self, term: Array) -> Array:
+        gap = (self.initial_rate - self.mean_rate) * decay_integral(self.speed, term)
+        return self._integral_variance(term) / 2 - self.mean_rate * term - gap
+
+
+class HullWhite(_Gaussian):
+    """``dr = (theta(t) - speed r) dt + volatility dz``, with theta set to reprice ``curve``."""
+
+    kind: Literal["hull-white"] = "hull-white"
+    curve: YieldCurve = Field(default_factory=klein_curve)
+
+    def _mean(self, time: Array) -> Array:
+        forward = self.curve.forward(time, time + _INSTANT, basis="continuous")
+        return forward + (self.volatility * decay_integral(self.speed, time)) ** 2 / 2
+
+    def _log_initial_price(self, term: Array) -> Array:
+        return np.log(self.curve.discount(term))

@@ -1,0 +1,119 @@
+"""Fixed lists of rate paths: the New York seven, and your own."""
+
+from abc import abstractmethod
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from stochalm._curves import Rate, YieldCurve
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array, Parameters
+from stochalm.models._base import Draws
+from stochalm.models._rates.base import RateModel, klein_curve
+from stochalm.models._streams import Streams
+
+
+class Shift(Parameters):
+    """One path: the starting curve has moved by ``amounts`` at ``times``, in years.
+
+    The shift is linear between the times and stays after the last. One at time 0 comes at once
+    after the start. With ``long_amounts`` the curve also turns: ``amounts`` then hold up to 1 year
+    and ``long_amounts`` from 30 years, with a straight line between.
+    """
+
+    times: tuple[Annotated[float, Field(ge=0)], ...] = Field(min_length=1)
+    amounts: tuple[Rate, ...]
+    long_amounts: tuple[Rate, ...] | None = None
+
+    @model_validator(mode="after")
+    def _one_amount_a_time(self) -> Self:
+        for amounts in (self.amounts, self.long_amounts):
+            if amounts is not None and len(amounts) != len(self.times):
+                raise ValueError(f"there are {len(amounts)} amounts for {len(self.times)} times")
+        if any(later <= earlier for earlier, later in pairwise(self.times)):
+            raise ValueError("times must be in increasing order, without repeats")
+        return self
+
+    def _at(self, time: Array, maturity: float) -> Array:
+        weight = np.interp(maturity, [1, 30], [0, 1])
+        amounts = np.array(self.amounts)
+        amounts += weight * (np.array(self.long_amounts or self.amounts) - amounts)
+        times = np.array(self.times)
+        if times[0] > 0:
+            times, amounts = np.append(0, times), np.append(0, amounts)
+        return np.where(time > 0, np.interp(time, times, amounts), 0)
+
+
+class _FixedPaths(RateModel):
+    curve: YieldCurve = Field(default_factory=klein_curve)
+
+    @abstractmethod
+    def _shifts(self) -> tuple[Shift, ...]: ...
+
+    @abstractmethod
+    def _lowest(self, maturity: float) -> float: ...
+
+    def scenario_count(self) -> int:
+        """One scenario for each path."""
+        return len(self._shifts())
+
+    def draw(self, streams: Streams, years: int) -> Draws:
+        """``path``: nothing random, only the number of each scenario's path at every step."""
+        numbers = (streams.first + np.arange(streams.count, dtype=float)) % self.scenario_count()
+        shape = (streams.count, years * self.steps_per_year)
+        return {"path": np.broadcast_to(numbers[:, None], shape)}
+
+    def paths(self, draws: Draws) -> Scenarios:
+        """The yields along each path."""
+        time = np.arange(draws["path"].shape[1] + 1) / self.steps_per_year
+        numbers = draws["path"][:, 0].astype(np.intp)
+
+        def yields(maturity: float) -> Array:
+            shifts = np.stack([shift._at(time, maturity) for shift in self._shifts()], axis=1)
+            return np.maximum(self.curve.par(maturity) + shifts, self._lowest(maturity))[:, numbers]
+
+        return self._scenarios(time.size, self._each_yield(yields))
+
+
+class PresetPaths(_FixedPaths):
+    """One scenario for each of ``shifts``, with an optional ``floor`` under every yield."""
+
+    kind: Literal["preset-paths"] = "preset-paths"
+    shifts: tuple[Shift, ...] = Field(min_length=1)
+    floor: Rate | None = None
+
+    def _shifts(self) -> tuple[Shift, ...]:
+        return self.shifts
+
+    def _lowest(self, maturity: float) -> float:
+        if self.floor is None:
+            return -np.inf
+        return min(self.floor, float(self.curve.par(maturity)))
+
+
+class NewYorkSeven(_FixedPaths):
+    """Level; up 0.5 points a year for 10 years; up 1 a year for 5 and down again; up 3 at once;
+    then the mirrors of those three.
+
+    The floor is half the starting 5-year yield. With ``floor_on="shift"`` the whole curve stops
+    when its 5-year yield gets there. With ``"each-maturity"`` each yield stops on its own, and
+    one that starts lower does not fall.
+    """
+
+    kind: Literal["new-york-7"] = "new-york-7"
+    floor_on: Literal["shift", "each-maturity"] = "shift"
+
+    def _shifts(self) -> tuple[Shift, ...]:
+        rises = (((10,), (0.05,)), ((5, 10), (0.05, 0.0)), ((0,), (0.03,)))
+        moves = (
+            Shift(times=times, amounts=tuple(sign * amount for amount in amounts))
+            for sign in (1, -1)
+            for times, amounts in rises
+        )
+        return (Shift(times=(0,), amounts=(0,)), *moves)
+
+    def _lowest(self, maturity: float) -> float:
+        start, half = float(self.curve.par(maturity)), float(self.curve.par(5)) / 2
+        return min(start, start - half if self.floor_on == "shift" else half)

@@ -1,0 +1,82 @@
+"""What the models of a short rate share: curves from bond prices, and discounting along paths."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from stochalm._curves import Maturities, convert, pricing_terms, yields_from_prices
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array, accumulate, bounded_exp
+from stochalm.models._rates.base import (
+    HIGHEST_RATE,
+    TREASURY_MATURITIES,
+    RateModel,
+    Series,
+    StepsPerYear,
+)
+
+# Bonds are priced at continuous rates between these, which keeps every par yield finite.
+_LOWEST_FORCE = -1.0
+_HIGHEST_FORCE = float(convert(HIGHEST_RATE, "bond-equivalent", "continuous"))
+
+
+class ShortRateModel(RateModel):
+    """Gives ``short_rate``, the yields at ``maturities``, and ``discount_factor`` if wanted.
+
+    ``discount_factor`` is the value at time 0 of 1 paid on that path at that time.
+    """
+
+    steps_per_year: StepsPerYear = 12
+    maturities: Maturities = TREASURY_MATURITIES
+    discount_factor: bool = True
+
+    def _short_rate_scenarios(
+        self, rates: Array, curves: Callable[[], Array], log_discounts: Callable[[], Array]
+    ) -> Scenarios:
+        series: dict[str, Series] = {"short_rate": rates, **self._all_yields(curves)}
+        if self.discount_factor:
+            series["discount_factor"] = lambda: bounded_exp(log_discounts())
+        return self._scenarios(len(rates), series)
+
+    @property
+    def _terms(self) -> Array:
+        """The terms of the zero-coupon bonds behind this model's yields."""
+        return pricing_terms(self.maturities)
+
+    def _yields(self, log_prices: Array) -> Array:
+        """Par yields from log prices shaped (term, state), which are overwritten."""
+        terms = self._terms[:, None]
+        np.maximum(log_prices, -_HIGHEST_FORCE * terms, out=log_prices)
+        np.minimum(log_prices, -_LOWEST_FORCE * terms, out=log_prices)
+        return yields_from_prices(np.exp(log_prices, out=log_prices), self.maturities)
+
+    def _affine_curves(self, intercepts: Array, factors: Sequence[tuple[Array, Array]]) -> Array:
+        """Yields where a log price is its intercept plus each factor's loading times its path.
+
+        Loadings are by term, and intercepts by term or by (time, term).
+        """
+        (first_loading, first_path), *others = factors
+        curves = np.empty((len(self.maturities), *first_path.shape))
+        by_time = np.broadcast_to(intercepts, (len(first_path), first_loading.size))
+        for t, intercept in enumerate(by_time):
+            log_prices = np.multiply.outer(first_loading, first_path[t])
+            log_prices += intercept[:, None]
+            for loading, path in others:
+                log_prices += np.multiply.outer(loading, path[t])
+            curves[:, t] = self._yields(log_prices)
+        return curves
+
+
+def running_total(steps: Array) -> Array:
+    """Totals from 0 over time."""
+    return accumulate(steps.T).T
+
+
+def monthly_log_discounts(rates: Array) -> Array:
+    """Minus the integral of a monthly short rate, by the trapezoid rule."""
+    return running_total((rates[:-1] + rates[1:]) / -24)
+
+
+def decay_integral(speed: float, time: Array | float) -> Array:
+    """The integral of ``exp(-speed * s)`` for s from 0 to ``time``."""
+    return np.asarray(-np.expm1(-speed * np.asarray(time)) / speed)

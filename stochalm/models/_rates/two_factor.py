@@ -1,0 +1,182 @@
+"""Merrill's (1995) two extensions of a mean-reverting short rate: random variance, random mean.
+
+In both the second factor is a square-root process, stepped exactly. Each month the short rate
+takes a normal step given the factor's average over that month. A log bond price is
+A - B r + C * factor, with B as in Vasicek's model and A and C from their Riccati equations.
+"""
+
+import math
+from abc import abstractmethod
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from stochalm._curves import Rate
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array
+from stochalm.models._base import Draws
+from stochalm.models._rates.base import (
+    Correlation,
+    PositiveRate,
+    Speed,
+    autoregression,
+    shocks_by_step,
+)
+from stochalm.models._rates.gaussian import RateVolatility
+from stochalm.models._rates.short_rate import (
+    ShortRateModel,
+    decay_integral,
+    monthly_log_discounts,
+)
+from stochalm.models._rates.square_root import RootVolatility, SquareRootProcess
+from stochalm.models._streams import Streams
+from stochalm.shocks import Normal
+
+_MONTH = 1 / 12
+# Past this a Riccati solution is on its way to infinity.
+_EXPLODED = 1e9
+
+
+class _TwoFactor(ShortRateModel):
+    initial_rate: Rate
+    speed: Speed
+
+    @model_validator(mode="after")
+    def _has_bond_prices(self) -> Self:
+        self._coefficients()
+        return self
+
+    @property
+    @abstractmethod
+    def _factor(self) -> SquareRootProcess: ...
+
+    @abstractmethod
+    def _changes(self, factor: Array, normals: Array) -> Array:
+        """What each month adds to the decayed short rate."""
+
+    @abstractmethod
+    def _sources(self, b: float, c: float) -> tuple[float, float]:
+        """The terms of dA/dT and dC/dT that come from the short rate's own equation."""
+
+    @property
+    def _step_deviation(self) -> float:
+        """The standard deviation of a month's step at a volatility of 1."""
+        return math.sqrt(decay_integral(2 * self.speed, _MONTH))
+
+    def draw(self, streams: Streams, years: int) -> Draws:
+        """Monthly standard normals ``shock``, and the second factor's draws."""
+        shock = streams.draw(Normal(), 12 * years)
+        return {"shock": shock, **self._factor.draw(streams, 12 * years, stream=1)}
+
+    def paths(self, draws: Draws) -> Scenarios:
+        """``short_rate``, the yields and ``discount_factor``."""
+        factor = self._factor.path(draws)
+        changes = self._changes(factor, shocks_by_step(draws, "shock"))
+        monthly = autoregression(self.initial_rate, math.exp(-self.speed * _MONTH), changes)
+        rates = self._from_monthly(monthly)
+
+        def curves() -> Array:
+            a, c = self._coefficients()
+            b = decay_integral(self.speed, self._terms)
+            return self._affine_curves(a, [(-b, rates), (c, self._from_monthly(factor))])
+
+        return self._short_rate_scenarios(
+            rates, curves, lambda: self._from_monthly(monthly_log_discounts(monthly))
+        )
+
+    def _coefficients(self) -> Array:
+        """A and C at each term."""
+        from scipy.integrate import solve_ivp
+
+        factor = self._factor
+
+        def slopes(term: float, values: Array) -> list[float]:
+            c = min(values[1], _EXPLODED)
+            for_a, for_c = self._sources(float(decay_integral(self.speed, term)), c)
+            return [
+                for_a + factor.speed * factor.mean * c,
+                for_c - factor.speed * c + (factor.volatility * c) ** 2 / 2,
+            ]
+
+        terms, order = np.unique(self._terms, return_inverse=True)
+        solved = solve_ivp(
+            slopes, (0, terms[-1]), [0.0, 0.0], "DOP853", t_eval=terms, rtol=1e-10, atol=1e-12
+        )
+        if not solved.success or solved.y[1].max() >= _EXPLODED:
+            raise ValueError(
+                f"a {terms[-1]:g}-year bond has no finite price with these parameters; lower "
+                "variance_volatility, raise the speeds or ask for shorter maturities"
+            )
+        return np.asarray(solved.y[:, order], dtype=np.float64)
+
+
+class FongVasicek(_TwoFactor):
+    """A short rate with random variance v::
+
+        dr = speed (mean_rate - r) dt + sqrt(v) dz1
+        dv = variance_speed (mean_variance - v) dt + variance_volatility sqrt(v) dz2
+
+    dz1 and dz2 have ``correlation``. A variance of 0.0001 is a volatility of one point a year.
+    """
+
+    kind: Literal["fong-vasicek"] = "fong-vasicek"
+    mean_rate: Rate
+    initial_variance: float = Field(ge=0, le=0.04)
+    mean_variance: float = Field(gt=0, le=0.04)
+    variance_speed: Speed
+    variance_volatility: RootVolatility
+    correlation: Correlation = 0.0
+
+    @property
+    def _factor(self) -> SquareRootProcess:
+        return SquareRootProcess(
+            self.initial_variance,
+            self.mean_variance,
+            self.variance_speed,
+            self.variance_volatility,
+            _MONTH,
+        )
+
+    def _changes(self, factor: Array, normals: Array) -> Array:
+        # The variance's surprise reveals dz2; it is rescaled to match sqrt(v) times a normal.
+        process = self._factor
+        surprise = factor[1:] - process.mean - process.persistence * (factor[:-1] - process.mean)
+        shared = surprise / (
+            process.volatility * math.sqrt(decay_integral(2 * process.speed, _MONTH))
+        )
+        own = np.sqrt((factor[:-1] + factor[1:]) / 2) * normals
+        noise = self.correlation * shared + math.sqrt(1 - self.correlation**2) * own
+        return self._step_deviation * noise - self.mean_rate * math.expm1(-self.speed * _MONTH)
+
+    def _sources(self, b: float, c: float) -> tuple[float, float]:
+        cross = self.correlation * self.variance_volatility * b * c
+        return -self.speed * self.mean_rate * b, b**2 / 2 - cross
+
+
+class StochasticMean(_TwoFactor):
+    """A short rate that follows a moving mean m, with independent dz1 and dz2::
+
+    dr = speed (m - r) dt + volatility dz1
+    dm = mean_speed (mean_rate - m) dt + mean_volatility sqrt(m) dz2
+    """
+
+    kind: Literal["stochastic-mean"] = "stochastic-mean"
+    volatility: RateVolatility
+    initial_mean: Annotated[Rate, Field(ge=0)]
+    mean_rate: PositiveRate
+    mean_speed: Speed
+    mean_volatility: RootVolatility
+
+    @property
+    def _factor(self) -> SquareRootProcess:
+        return SquareRootProcess(
+            self.initial_mean, self.mean_rate, self.mean_speed, self.mean_volatility, _MONTH
+        )
+
+    def _changes(self, factor: Array, normals: Array) -> Array:
+        pull = -math.expm1(-self.speed * _MONTH) * (factor[:-1] + factor[1:]) / 2
+        return pull + self.volatility * self._step_deviation * normals
+
+    def _sources(self, b: float, c: float) -> tuple[float, float]:
+        return (self.volatility * b) ** 2 / 2, -self.speed * b
