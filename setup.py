@@ -1,0 +1,72 @@
+"""Build every Cython module against the stable ABI. Metadata is in pyproject.toml.
+
+STABLECORE_SANITIZE=1 builds with bounds checks, AddressSanitizer and UBSan.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+VECTOR = Path("stablecore/_kernels/vector")
+SANITIZE = os.environ.get("STABLECORE_SANITIZE") == "1"
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if SANITIZE else []
+
+
+class BuildExtensions(build_ext):
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def build_extensions(self) -> None:
+        if self.compiler.compiler_type != "msvc":
+            # The interpreter's own library path means nothing on the user's machine.
+            self.compiler.linker_so = [
+                arg for arg in self.compiler.linker_so if "-rpath" not in arg
+            ]
+            for extension in self.extensions:
+                extension.extra_compile_args = gnu_flags(extension) + SANITIZERS
+                extension.extra_link_args = SANITIZERS
+                extension.libraries = [] if sys.platform == "win32" else ["m"]
+        super().build_extensions()
+
+
+def gnu_flags(extension: Extension) -> list[str]:
+    # These let loops vectorise without changing any value, unlike -ffast-math.
+    flags = ["-fno-math-errno", "-fno-trapping-math", "-g1" if SANITIZE else "-g0"]
+    if extension.name.endswith(".simd"):
+        return [*flags, "-O3", "-ffp-contract=fast"]
+    return [*flags, "-O2", "-ffp-contract=off"]  # double-double arithmetic needs every rounding
+
+
+def extension_for(source: Path) -> Extension:
+    vector = source.stem == "simd"
+    return Extension(
+        ".".join(source.with_suffix("").parts),
+        [path.as_posix() for path in [source, *(sorted(VECTOR.glob("*.c")) if vector else [])]],
+        depends=[path.as_posix() for path in sorted(VECTOR.glob("*.h" if vector else "loops.h"))],
+        include_dirs=[VECTOR.as_posix(), numpy.get_include()],
+        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        py_limited_api=True,
+    )
+
+
+setup(
+    ext_modules=cythonize(
+        [extension_for(source) for source in sorted(Path("stablecore").rglob("*.pyx"))],
+        build_dir="build/sanitized" if SANITIZE else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": SANITIZE,
+            "wraparound": False,
+            "initializedcheck": False,
+            "cdivision": True,
+        },
+    ),
+    cmdclass={"build_ext": BuildExtensions},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)

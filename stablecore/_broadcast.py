@@ -1,0 +1,91 @@
+"""Run a kernel over arrays that broadcast, in chunks, from tables where one law has many points.
+
+Chunks keep the extra memory small whatever the inputs' types and strides, and let Ctrl-C through.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from stablecore._kernels.functions import Function, at_points, curve_of, from_table
+from stablecore._kernels.table import Curve, Table
+from stablecore._types import FloatArray
+
+_CHUNK = 8192
+_TABLE_FROM = 96  # points of one law; fewer cannot repay building pieces
+_TABLES_KEPT = 32
+_LARGEST_KEPT = 1 << 19  # bytes, so the cache holds at most 16 MB
+
+
+def evaluate_arrays(
+    function: Function,
+    x: FloatArray,
+    alpha: FloatArray,
+    beta: FloatArray,
+    loc: FloatArray,
+    scale: FloatArray,
+    s1: bool,
+) -> FloatArray:
+    out = np.empty(np.broadcast(x, alpha, beta, loc, scale).shape)
+    if out.size >= _TABLE_FROM:
+        laws = np.broadcast(_squeezed(alpha, out.ndim), _squeezed(beta, out.ndim))
+        if out.size >= _TABLE_FROM * laws.size:
+            _fill_by_law(function, laws, np.broadcast_arrays(x, loc, scale, out)[:3], out, s1)
+            return out
+    for xs, alphas, betas, locs, scales, outs in _chunks(x, alpha, beta, loc, scale, out):
+        at_points(function, xs, alphas, betas, locs, scales, outs, s1)
+    return out
+
+
+def _squeezed(values: FloatArray, ndim: int) -> FloatArray:
+    """``values`` with ``ndim`` axes, each cut to length 1 if nothing changes along it."""
+    values = values.reshape((1,) * (ndim - values.ndim) + values.shape)
+    for axis in range(ndim):
+        if values.shape[axis] > 1:
+            first = values[(slice(None),) * axis + (slice(1),)]
+            if (values == first).all():
+                values = first
+    return values
+
+
+def _fill_by_law(
+    function: Function,
+    laws: np.broadcast,
+    inputs: tuple[FloatArray, ...],
+    out: FloatArray,
+    s1: bool,
+) -> None:
+    curve = curve_of(function)
+    for index, (alpha, beta) in zip(np.ndindex(laws.shape), laws, strict=True):
+        where = tuple(i if n > 1 else slice(None) for i, n in zip(index, laws.shape, strict=True))
+        part = out[where]
+        shelf = _shelf(curve, float(alpha), float(beta))
+        try:
+            table = shelf.pop()
+        except IndexError:
+            table = Table(curve, alpha, beta)
+        for xs, locs, scales, outs in _chunks(*(array[where] for array in inputs), part):
+            from_table(function, xs, locs, scales, outs, s1, table, part.size / outs.size)
+        if table.nbytes <= _LARGEST_KEPT:
+            shelf[:] = [table]
+
+
+@lru_cache(maxsize=_TABLES_KEPT)
+def _shelf(curve: Curve, alpha: float, beta: float) -> list[Table]:
+    """Where a law's table rests between calls. A call takes it away, so no lock is needed."""
+    return []
+
+
+def _chunks(*arrays: FloatArray) -> Iterator[tuple[FloatArray, ...]]:
+    """Matching one-dimensional pieces as doubles; the last array is written to."""
+    with np.nditer(
+        arrays,
+        flags=["external_loop", "buffered", "zerosize_ok"],
+        op_flags=[["readonly", "aligned"]] * (len(arrays) - 1) + [["writeonly", "contig"]],
+        op_dtypes=[np.dtype(np.float64)] * len(arrays),
+        casting="same_kind",
+        order="C",
+        buffersize=_CHUNK,
+    ) as pieces:
+        yield from pieces

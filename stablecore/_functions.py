@@ -1,0 +1,152 @@
+"""The distribution functions, for numbers or arrays."""
+
+from collections.abc import Callable
+from functools import partial
+from math import inf
+from typing import Protocol, TypeVar, cast, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stablecore._arguments import check_form, check_parameter_array, real_array
+from stablecore._broadcast import evaluate_arrays
+from stablecore._forms import drift, kernel_beta_and_scale, tangent
+from stablecore._kernels.functions import Function, at_point
+from stablecore._types import FloatArray, Parameterization, Real
+
+_COMMON_DOC = """
+
+Every numeric argument broadcasts. ``alpha`` is in (0, 2], ``beta`` in [-1, 1], ``loc`` finite and
+``scale`` positive; anything else raises ValueError. ``parameterization`` is "S1", "S0", "GK" or
+"CMS". NaN in x, or a probability outside [0, 1], gives NaN.
+"""
+_NUMBER = (float, int)
+_Kind = TypeVar("_Kind", bound=np.generic)
+
+
+class _Elementwise(Protocol[_Kind]):
+    """Tells a type checker that numbers give a number and arrays an array."""
+
+    @overload
+    def __call__(  # type: ignore[overload-overlap]
+        self,
+        x: Real,
+        alpha: Real,
+        beta: Real = ...,
+        loc: Real = ...,
+        scale: Real = ...,
+        *,
+        parameterization: Parameterization = ...,
+    ) -> _Kind: ...
+    @overload
+    def __call__(
+        self,
+        x: ArrayLike,
+        alpha: ArrayLike,
+        beta: ArrayLike = ...,
+        loc: ArrayLike = ...,
+        scale: ArrayLike = ...,
+        *,
+        parameterization: Parameterization = ...,
+    ) -> NDArray[_Kind]: ...
+
+
+def _kernel_parameters(
+    alpha: ArrayLike, beta: ArrayLike, loc: ArrayLike, scale: ArrayLike, form: Parameterization
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    check_form(form)
+    named = {"alpha": alpha, "beta": beta, "loc": loc, "scale": scale}
+    arrays = {name: real_array(name, value) for name, value in named.items()}
+    for name, values in arrays.items():
+        check_parameter_array(name, values)
+    alphas, betas, locs, scales = arrays.values()
+    if form in ("GK", "CMS"):
+        betas, scales = kernel_beta_and_scale(alphas, betas, scales, form)
+    return alphas, betas, locs, scales
+
+
+def evaluate(
+    function: Function,
+    x: ArrayLike,
+    alpha: ArrayLike,
+    beta: ArrayLike,
+    loc: ArrayLike,
+    scale: ArrayLike,
+    form: Parameterization,
+) -> np.float64 | FloatArray:
+    if (  # the plain scalar call skips NumPy, which would triple its time
+        isinstance(x, _NUMBER)
+        and isinstance(alpha, _NUMBER)
+        and isinstance(beta, _NUMBER)
+        and isinstance(loc, _NUMBER)
+        and isinstance(scale, _NUMBER)
+        and form in ("S1", "S0")
+        and 0 < alpha <= 2
+        and -1 <= beta <= 1
+        and -inf < loc < inf
+        and 0 < scale < inf
+    ):
+        return np.float64(at_point(function, x, alpha, beta, loc, scale, form == "S1"))
+    parameters = _kernel_parameters(alpha, beta, loc, scale, form)
+    return evaluate_arrays(function, real_array("x", x), *parameters, form != "S0")[()]
+
+
+def characteristic_function(
+    t: ArrayLike,
+    alpha: ArrayLike,
+    beta: ArrayLike,
+    loc: ArrayLike,
+    scale: ArrayLike,
+    form: Parameterization,
+) -> np.complex128 | NDArray[np.complex128]:
+    alpha, beta, loc, scale, t = (
+        array.astype(np.float64, copy=False)
+        for array in (*_kernel_parameters(alpha, beta, loc, scale, form), real_array("x", t))
+    )
+    with np.errstate(all="ignore"):  # 0 and infinity are put right at the end
+        scaled = scale * t
+        decay = np.abs(scaled) ** alpha
+        if form == "S0":
+            phase = scaled * drift(alpha, np.log(np.abs(scaled)))
+        else:
+            at_one = scaled * drift(1.0, np.log(np.abs(t)))
+            phase = np.where(alpha == 1, at_one, np.sign(t) * decay * tangent(alpha))
+        value = np.exp(-decay + 1j * (loc * t + beta * np.where(scaled == 0, 0, phase)))
+    return np.where(decay > 746, 0j, value)[()]
+
+
+def _public(name: str, compute: Callable[..., object], doc: str) -> Callable[..., object]:
+    def function(
+        x: ArrayLike,
+        alpha: ArrayLike,
+        beta: ArrayLike = 0.0,
+        loc: ArrayLike = 0.0,
+        scale: ArrayLike = 1.0,
+        *,
+        parameterization: Parameterization = "S1",
+    ) -> object:
+        return compute(x, alpha, beta, loc, scale, parameterization)
+
+    function.__name__ = function.__qualname__ = name
+    function.__module__ = "stablecore"
+    function.__doc__ = doc + _COMMON_DOC
+    return function
+
+
+def _real(function: Function, doc: str) -> _Elementwise[np.float64]:
+    compute = partial(evaluate, function)
+    return cast("_Elementwise[np.float64]", _public(function.name.lower(), compute, doc))
+
+
+pdf = _real(Function.PDF, "The density at x.")
+logpdf = _real(Function.LOGPDF, "The log of the density, right also where the density underflows.")
+cdf = _real(Function.CDF, "P(X <= x), to full relative accuracy in the lower tail.")
+logcdf = _real(Function.LOGCDF, "log P(X <= x), right also where the probability underflows.")
+sf = _real(Function.SF, "P(X > x), to full relative accuracy in the upper tail.")
+logsf = _real(Function.LOGSF, "log P(X > x), right also where the probability underflows.")
+ppf = _real(Function.PPF, "The value with probability x below it: the inverse of cdf.")
+isf = _real(Function.ISF, "The value with probability x above it: the inverse of sf.")
+cf = cast(
+    "_Elementwise[np.complex128]",
+    _public("cf", characteristic_function, "The characteristic function, E exp(i x X)."),
+)

@@ -1,0 +1,193 @@
+"""The distribution functions of a law with location and scale, in S0 or S1, on valid parameters.
+
+Every function is a simple transform of one of three curves of the standard law: the log density,
+the logit of the distribution function, and that logit's inverse.
+"""
+
+from libc.float cimport DBL_MAX
+from libc.math cimport (
+    INFINITY, NAN, copysign, exp, fabs, isfinite, isinf, isnan, log, log1p, nextafter
+)
+
+from stablecore._kernels.law cimport (
+    Law, Value, locate, log_tail_weight, move_origin, prepare, unit_alpha_shift
+)
+from stablecore._kernels.quantile cimport solve
+from stablecore._kernels.standard cimport evaluate
+from stablecore._kernels.table cimport LOG_DENSITY, LOGIT, QUANTILE, Curve, Table
+
+
+cdef struct Frame:  # how the caller's axis lies on the standard law's
+    double loc, scale, log_scale, shift
+    bint about_zeta
+
+
+cpdef Curve curve_of(Function function) noexcept nogil:
+    if function == PDF or function == LOGPDF:
+        return LOG_DENSITY
+    return QUANTILE if function >= PPF else LOGIT
+
+
+cdef inline void set_frame(
+    Frame* frame, const Law* law, double loc, double scale, bint s1
+) noexcept nogil:
+    frame.loc = loc
+    frame.scale = scale
+    frame.log_scale = log(scale)
+    frame.shift = unit_alpha_shift(law.beta, scale) if s1 and law.alpha == 1 else 0
+    frame.about_zeta = s1 and law.alpha != 1
+
+
+cdef inline double standardised(const Frame* frame, double x) noexcept nogil:
+    cdef double gap = x - frame.loc
+    if isinf(gap):
+        return 2 * ((0.5 * x - 0.5 * frame.loc) / frame.scale)
+    return gap / frame.scale - frame.shift
+
+
+cdef inline double logit_of(Function function, double p) noexcept nogil:
+    if function == LOGIT_QUANTILE:
+        return p
+    if not 0 <= p <= 1:
+        return NAN
+    cdef double logit = log(p / (1 - p))
+    return logit if function == PPF else -logit
+
+
+cdef inline double from_curve(Function function, double value, double log_scale) noexcept nogil:
+    if function == PDF:
+        return exp(value - log_scale)
+    if function == LOGPDF:
+        return value - log_scale
+    cdef double logit = value if function == CDF or function == LOGCDF else -value
+    cdef double odds = exp(-fabs(logit))
+    if function == CDF or function == SF:
+        return max(odds, <double>(logit >= 0)) / (1 + odds) if not isnan(logit) else NAN
+    return (logit if not logit >= 0 else 0) - log1p(odds)
+
+
+cdef Value past_the_doubles(const Law* law, const Frame* frame, double x) noexcept nogil:
+    """A finite x whose standardised value overflows: the tail's first term is exact."""
+    cdef double half_gap = 0.5 * x - 0.5 * frame.loc
+    cdef double log_z = log(fabs(half_gap)) + log(2) - frame.log_scale
+    cdef double log_tail = log_tail_weight(law, half_gap) - law.alpha * log_z
+    return Value(log_tail + log(law.alpha) - log_z, copysign(log_tail, half_gap))
+
+
+cdef double inside_support(Law* law, const Frame* frame, double x) noexcept nogil:
+    """Step a quantile back in where rounding has put it on or past the edge of the support."""
+    cdef double step = 0
+    for _ in range(64):
+        if not locate(law, standardised(frame, x), frame.about_zeta).z * law.beta <= 0:
+            break
+        step = 2 * step if step else nextafter(x, law.beta * INFINITY) - x
+        x += step
+    return x
+
+
+cdef inline double from_quantile(
+    Law* law, const Frame* frame, double logit, double v
+) noexcept nogil:
+    if isinf(v):  # a small scale may bring it back in range
+        return frame.loc + copysign(
+            exp((log_tail_weight(law, v) + fabs(logit)) / law.alpha + frame.log_scale), v
+        )
+    cdef double x = frame.loc + frame.scale * (
+        move_origin(law, v, law.centred, frame.about_zeta) + frame.shift
+    )
+    if law.one_sided and fabs(x) < DBL_MAX:
+        return inside_support(law, frame, x)
+    return x
+
+
+cdef double exact_quantile(Law* law, const Frame* frame, double logit) noexcept nogil:
+    if isfinite(logit):
+        return from_quantile(law, frame, logit, solve(law, logit, NAN))
+    if law.one_sided and logit * law.beta < 0:
+        return frame.loc + frame.scale * move_origin(law, 0, True, frame.about_zeta)
+    return logit
+
+
+cdef double exact(Function function, Law* law, const Frame* frame, double x) noexcept nogil:
+    cdef Curve curve = curve_of(function)
+    if curve == QUANTILE:
+        return exact_quantile(law, frame, logit_of(function, x))
+    cdef double standard = standardised(frame, x)
+    cdef Value value
+    if isinf(standard) and isfinite(x):
+        value = past_the_doubles(law, frame, x)
+    else:
+        value = evaluate(law, locate(law, standard, frame.about_zeta), curve == LOGIT)
+    return from_curve(
+        function, value.logit if curve == LOGIT else value.log_density, frame.log_scale
+    )
+
+
+cpdef double at_point(
+    Function function, double x, double alpha, double beta, double loc, double scale, bint s1
+) noexcept nogil:
+    cdef Law law
+    cdef Frame frame
+    prepare(&law, alpha, beta)
+    set_frame(&frame, &law, loc, scale, s1)
+    return exact(function, &law, &frame, x)
+
+
+def at_points(
+    Function function, const double[:] x, const double[:] alpha, const double[:] beta,
+    const double[:] loc, const double[:] scale, double[::1] out, bint s1,
+):
+    """Fill ``out`` from the exact kernel, with a law for each point."""
+    cdef Law law
+    cdef Frame frame
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(out.shape[0]):
+            if i == 0 or alpha[i] != law.alpha or beta[i] != law.beta:
+                prepare(&law, alpha[i], beta[i])
+            set_frame(&frame, &law, loc[i], scale[i], s1)
+            out[i] = exact(function, &law, &frame, x[i])
+
+
+cdef inline void move_frame(
+    Frame* frame, const Law* law, double loc, double scale, bint s1
+) noexcept nogil:
+    if scale != frame.scale:
+        set_frame(frame, law, loc, scale, s1)
+    frame.loc = loc
+
+
+cdef inline double table_argument(
+    Function function, Law* law, const Frame* frame, double x
+) noexcept nogil:
+    cdef double v
+    if curve_of(function) == QUANTILE:
+        v = logit_of(function, x)
+        return NAN if v == 0 and law.skew == 0 else v  # the kernel keeps this median exactly 0
+    v = standardised(frame, x)
+    if frame.about_zeta == law.centred:
+        return v
+    return move_origin(law, v, frame.about_zeta, law.centred)
+
+
+def from_table(
+    Function function, const double[:] x, const double[:] loc, const double[:] scale,
+    double[::1] out, bint s1, Table table not None, double weight,
+):
+    """Fill ``out`` for the table's law. The whole call has ``weight`` times as many points."""
+    cdef Law* law = &table.law
+    cdef Frame frame = Frame(0, NAN, 0, 0, False)
+    cdef Py_ssize_t i, n = out.shape[0]
+    with nogil:
+        for i in range(n):
+            move_frame(&frame, law, loc[i], scale[i], s1)
+            out[i] = table_argument(function, law, &frame, x[i])
+        table.look_up(&out[0], n, weight)
+        for i in range(n):
+            move_frame(&frame, law, loc[i], scale[i], s1)
+            if isnan(out[i]):
+                out[i] = exact(function, law, &frame, x[i])
+            elif table.curve == QUANTILE:
+                out[i] = from_quantile(law, &frame, 0, out[i])
+            else:
+                out[i] = from_curve(function, out[i], frame.log_scale)

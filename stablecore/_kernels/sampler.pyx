@@ -1,0 +1,69 @@
+"""The sampler of Chambers, Mallows and Stuck (1976): two uniforms a draw, whatever the law.
+
+The first uniform gives the angle pi (u - 1/2) and the second the exponential w = -log(1 - u).
+The draw is the z at which Zolotarev's g equals w. In the terms of zolotarev.pyx,
+
+    z c = sin(alpha phi) / sin(psi) * (w c sin(psi) / sin(gamma))^((alpha - 1) / alpha)
+
+Every sine is taken from the triangle's angles, so no draw is NaN or leaves the support, even at
+the ends of the interval. In S0, z c - 1 is formed directly, which makes draws continuous through
+alpha = 1. The arithmetic is in vector/draw.h.
+"""
+
+from cpython.pycapsule cimport PyCapsule_GetPointer
+
+from stablecore._kernels.law cimport Law, prepare, unit_alpha_shift
+from stablecore._kernels.simd cimport SC_DRAW_BATCH, Loops, Sampler, chosen_loops
+
+
+cdef extern from "numpy/random/bitgen.h":
+    ctypedef struct bitgen_t:
+        void* state
+        double (*next_double)(void*) noexcept nogil
+
+
+cdef const Loops* loops = chosen_loops()
+
+
+cdef Sampler sampler_for(double alpha, double beta, double loc, double scale, bint s1) noexcept:
+    cdef Law law
+    prepare(&law, alpha, beta)
+    if s1 and alpha == 1:
+        loc += scale * unit_alpha_shift(beta, scale)
+    return Sampler(
+        alpha, law.delta, law.above, law.below, law.skew, law.cosine, s1 and alpha != 1, loc, scale
+    )
+
+
+def fill(
+    double[::1] out, bit_generator, double alpha, double beta, double loc, double scale, bint s1
+):
+    """Fill ``out`` with draws, holding the generator's lock but not the GIL."""
+    cdef Sampler sampler = sampler_for(alpha, beta, loc, scale, s1)
+    cdef bitgen_t* bits = <bitgen_t*>PyCapsule_GetPointer(bit_generator.capsule, "BitGenerator")
+    cdef double[SC_DRAW_BATCH] u_angle, u_exponential
+    cdef Py_ssize_t start = 0
+    cdef int i, n
+    with bit_generator.lock, nogil:
+        while start < out.shape[0]:
+            n = <int>min(out.shape[0] - start, SC_DRAW_BATCH)
+            for i in range(n):
+                u_angle[i] = bits.next_double(bits.state)
+                u_exponential[i] = bits.next_double(bits.state)
+            loops.draw(&sampler, n, u_angle, u_exponential, &out[start])
+            start += n
+
+
+def transform(
+    double[::1] out, const double[::1] u_angle, const double[::1] u_exponential,
+    double alpha, double beta, double loc, double scale, bint s1,
+):
+    """Fill ``out`` with the draws that the given uniforms in [0, 1) stand for."""
+    cdef Sampler sampler = sampler_for(alpha, beta, loc, scale, s1)
+    cdef Py_ssize_t start = 0
+    cdef int n
+    with nogil:
+        while start < out.shape[0]:
+            n = <int>min(out.shape[0] - start, SC_DRAW_BATCH)
+            loops.draw(&sampler, n, &u_angle[start], &u_exponential[start], &out[start])
+            start += n

@@ -1,0 +1,44 @@
+"""Choose the vector loops for this processor, once, at import."""
+
+import os
+
+
+cdef extern from "loops.h" nogil:
+    const Loops* sc_baseline_loops()
+    const Loops* sc_avx2_loops()
+    const Loops* sc_avx512_loops()
+
+
+cdef const Loops* built[3]
+built[:] = [sc_baseline_loops(), sc_avx2_loops(), sc_avx512_loops()]
+
+
+def available():
+    """The instruction sets that this build and processor support, slowest first."""
+    return [built[i].name.decode() for i in range(3) if built[i] != NULL]
+
+
+cdef const Loops* choose() except NULL:
+    wanted = os.environ.get("STABLECORE_ISA") or available().pop()
+    for i in range(3):
+        if built[i] != NULL and built[i].name.decode() == wanted:
+            return built[i]
+    raise ImportError(
+        f"STABLECORE_ISA is {wanted!r}, but this machine supports {', '.join(available())}"
+    )
+
+
+cdef const Loops* loops = choose()
+
+
+cdef const Loops* chosen_loops() noexcept nogil:
+    return loops
+
+
+def instruction_set():
+    """The vector kernels in use: ``"baseline"``, ``"avx2"`` or ``"avx512"``.
+
+    The fastest that the processor supports is chosen at import, unless the environment
+    variable ``STABLECORE_ISA`` names another.
+    """
+    return loops.name.decode()

@@ -1,0 +1,11 @@
+/* Define `loops` for the instruction set that the including file has switched on. */
+#if defined(_MSC_VER)
+#define restrict __restrict
+#endif
+
+#include "elementary.h"
+
+#include "draw.h"
+#include "integrand.h"
+
+static const sc_loops loops = {SC_NAME, draw, exponent, slope, integrate};

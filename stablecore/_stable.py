@@ -1,0 +1,269 @@
+"""One stable law as an immutable value."""
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from numbers import Real as AnyReal
+from typing import Literal, Protocol, TypeVar, cast, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stablecore._arguments import check_form, check_parameter, real_array, real_number
+from stablecore._forms import convert, drift
+from stablecore._functions import characteristic_function, evaluate
+from stablecore._kernels.functions import Function
+from stablecore._sampler import draw
+from stablecore._shortfall import upper_tail_mean
+from stablecore._types import FloatArray, Parameterization, Real, Seed
+
+_Kind = TypeVar("_Kind", bound=np.generic)
+
+
+class _Method(Protocol[_Kind]):
+    """Tells a type checker that a number gives a number and an array an array."""
+
+    @overload
+    def __call__(self, x: Real, /) -> _Kind: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, x: ArrayLike, /) -> NDArray[_Kind]: ...
+
+
+def _elementwise(method: Callable[["Stable", ArrayLike], _Kind | NDArray[_Kind]]) -> _Method[_Kind]:
+    return cast("_Method[_Kind]", method)
+
+
+@dataclass(frozen=True)
+class Stable:
+    """The stable law with tail index ``alpha`` in (0, 2] and skewness ``beta`` in [-1, 1].
+
+    ``parameterization`` is "S1" (scipy's default), "S0" (continuous in alpha), "GK" or "CMS".
+    At alpha = 2 the law is normal with variance ``2 * scale**2``. ``a * law + b`` is the law of
+    a X + b. Laws compare equal when their parameters and parameterization do.
+    """
+
+    alpha: float
+    beta: float = 0.0
+    loc: float = 0.0
+    scale: float = 1.0
+    _: KW_ONLY
+    parameterization: Parameterization = "S1"
+
+    __array_ufunc__ = None  # so that a NumPy number times a law comes to __rmul__
+
+    def __post_init__(self) -> None:
+        check_form(self.parameterization)
+        for name in ("alpha", "beta", "loc", "scale"):
+            value = real_number(name, getattr(self, name))
+            check_parameter(name, value)
+            object.__setattr__(self, name, value)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    @cached_property
+    def _kernel(self) -> tuple[float, float, float, float, bool]:
+        """Alpha, beta, loc and scale in S0 or S1, and whether it is S1."""
+        law = self if self.parameterization == "S0" else self.to("S1")
+        return law.alpha, law.beta, law.loc, law.scale, law.parameterization == "S1"
+
+    def _evaluate(self, function: Function, x: ArrayLike) -> np.float64 | FloatArray:
+        alpha, beta, loc, scale, s1 = self._kernel
+        return evaluate(function, x, alpha, beta, loc, scale, "S1" if s1 else "S0")
+
+    @_elementwise
+    def pdf(self, x: ArrayLike) -> np.float64 | FloatArray:
+        """The density."""
+        return self._evaluate(Function.PDF, x)
+
+    @_elementwise
+    def logpdf(self, x: ArrayLike) -> np.float64 | FloatArray:
+        """The log of the density."""
+        return self._evaluate(Function.LOGPDF, x)
+
+    @_elementwise
+    def cdf(self, x: ArrayLike) -> np.float64 | FloatArray:
+        """P(X <= x)."""
+        return self._evaluate(Function.CDF, x)
+
+    @_elementwise
+    def logcdf(self, x: ArrayLike) -> np.float64 | FloatArray:
+        """log P(X <= x)."""
+        return self._evaluate(Function.LOGCDF, x)
+
+    @_elementwise
+    def sf(self, x: ArrayLike) -> np.float64 | FloatArray:
+        """P(X > x)."""
+        return self._evaluate(Function.SF, x)
+
+    @_elementwise
+    def logsf(self, x: ArrayLike) -> np.float64 | FloatArray:
+        """log P(X > x)."""
+        return self._evaluate(Function.LOGSF, x)
+
+    @_elementwise
+    def ppf(self, p: ArrayLike) -> np.float64 | FloatArray:
+        """The value with probability p below it."""
+        return self._evaluate(Function.PPF, p)
+
+    @_elementwise
+    def isf(self, p: ArrayLike) -> np.float64 | FloatArray:
+        """The value with probability p above it."""
+        return self._evaluate(Function.ISF, p)
+
+    @_elementwise
+    def cf(self, t: ArrayLike) -> np.complex128 | NDArray[np.complex128]:
+        """The characteristic function, E exp(i t X)."""
+        return characteristic_function(
+            t, self.alpha, self.beta, self.loc, self.scale, self.parameterization
+        )
+
+    @overload
+    def rvs(self, size: None = None, rng: Seed = None) -> float: ...
+    @overload
+    def rvs(self, size: int | tuple[int, ...], rng: Seed = None) -> FloatArray: ...
+    def rvs(
+        self, size: int | tuple[int, ...] | None = None, rng: Seed = None
+    ) -> float | FloatArray:
+        """Random draws. ``rng`` is whatever ``numpy.random.default_rng`` takes.
+
+        Each draw uses the generator's next two uniforms, whatever the law. So a seed's first draws
+        do not depend on ``size``, and laws given the same seed share their random numbers.
+        """
+        return float(draw(self, (), rng)) if size is None else draw(self, size, rng)
+
+    def to(self, parameterization: Parameterization) -> "Stable":
+        """The same law in another parameterization."""
+        check_form(parameterization)
+        if parameterization == self.parameterization:
+            return self
+        converted = convert(
+            self.alpha, self.beta, self.loc, self.scale, self.parameterization, parameterization
+        )
+        return Stable(self.alpha, *converted, parameterization=parameterization)
+
+    def mean(self) -> float:
+        """The mean. For alpha <= 1 it is infinite if beta is +-1, and otherwise undefined: NaN."""
+        if self.alpha > 1:
+            return self.to("S1").loc
+        beta = self._kernel[1]
+        return beta * math.inf if abs(beta) == 1 else math.nan
+
+    def var(self) -> float:
+        """The variance, which is infinite unless alpha is 2."""
+        return 2 * self.scale * self.scale if self.alpha == 2 else math.inf
+
+    def median(self) -> float:
+        """The value with half the probability on each side."""
+        return float(self.ppf(0.5))
+
+    def mode(self) -> float:
+        """Where the density peaks; every stable law has one peak."""
+        from stablecore._mode import standard_mode
+
+        if self.beta == 0 or self.alpha == 2:
+            return self.loc
+        # A small alpha puts the peak so close to zeta that only S1 can tell them apart.
+        law = self.to("S1" if self.alpha < 0.7 else "S0")
+        return law.loc + law.scale * standard_mode(law.alpha, law.beta, self.alpha < 0.7)
+
+    def support(self) -> tuple[float, float]:
+        """The ends of the support; one is finite if alpha < 1 and beta is +-1."""
+        return float(self.ppf(0.0)), float(self.ppf(1.0))
+
+    @overload
+    def expected_shortfall(  # type: ignore[overload-overlap]
+        self, p: Real, *, tail: Literal["lower", "upper"] = "lower"
+    ) -> np.float64: ...
+    @overload
+    def expected_shortfall(
+        self, p: ArrayLike, *, tail: Literal["lower", "upper"] = "lower"
+    ) -> FloatArray: ...
+    def expected_shortfall(
+        self, p: ArrayLike, *, tail: Literal["lower", "upper"] = "lower"
+    ) -> np.float64 | FloatArray:
+        """The mean of X, given that it lies in the tail of probability p.
+
+        That is E[X | X <= ppf(p)] for the lower tail and E[X | X >= isf(p)] for the upper, with no
+        change of sign. It is infinite in a heavy tail when alpha <= 1.
+        """
+        if tail not in ("lower", "upper"):
+            raise ValueError(f"tail must be 'lower' or 'upper', got {tail!r}")
+        shares = real_array("p", p)
+        means = [self._tail_mean(float(share), tail == "upper") for share in shares.flat]
+        return np.array(means).reshape(shares.shape)[()]
+
+    def _tail_mean(self, p: float, upper: bool) -> float:
+        if not 0 < p < 1:
+            return self.mean() if p == 1 else self.support()[upper] if p == 0 else math.nan
+        alpha, beta, loc, scale, s1 = self._kernel
+        sign = 1 if upper else -1
+        return loc + sign * upper_tail_mean(p, alpha, sign * beta, scale, s1)
+
+    def sum(self, n: float) -> "Stable":
+        """The law of the sum of n independent copies. ``sum(1 / 12)`` undoes ``sum(12)``."""
+        n = real_number("n", n)
+        if not 0 < n < math.inf:
+            raise ValueError(f"n must be positive and finite, got {n!r}")
+        loc = n * self.loc
+        if self.parameterization == "S0":
+            loc += n * self.beta * self.scale * float(drift(self.alpha, -math.log(n) / self.alpha))
+        with np.errstate(over="ignore"):  # an infinite scale is refused by name
+            return replace(self, loc=loc, scale=self.scale * np.float64(n) ** (1 / self.alpha))
+
+    def convolve(self, other: "Stable") -> "Stable":
+        """The law of the sum of independent draws from this law and one with the same alpha."""
+        if not isinstance(other, Stable):
+            raise TypeError(f"other must be a Stable, got {type(other).__name__}")
+        alpha = self.alpha
+        if other.alpha != alpha:
+            raise ValueError(
+                f"a sum is stable only if both laws have one alpha, got {alpha} and {other.alpha}"
+            )
+        form: Parameterization = "S0" if self.parameterization == "S0" else "S1"
+        first, second = sorted((self.to(form), other.to(form)), key=lambda law: -law.scale)
+        weight = (second.scale / first.scale) ** alpha
+        growth = math.log1p(weight) / alpha
+        loc = first.loc + second.loc
+        if form == "S0":
+            for law in (first, second):
+                log_ratio = math.log(law.scale) - math.log(first.scale) - growth
+                loc += law.beta * law.scale * float(drift(alpha, log_ratio))
+        beta = (first.beta + weight * second.beta) / (1 + weight)
+        total = Stable(alpha, beta, loc, first.scale * math.exp(growth), parameterization=form)
+        return total.to(self.parameterization)
+
+    def __add__(self, shift: Real) -> "Stable":
+        if isinstance(shift, Stable):
+            raise TypeError("use law.convolve(other) for the sum of two independent laws")
+        if not isinstance(shift, AnyReal):
+            return NotImplemented
+        return replace(self, loc=self.loc + float(shift))
+
+    def __mul__(self, factor: Real) -> "Stable":
+        if not isinstance(factor, AnyReal):
+            return NotImplemented
+        size = abs(factor := float(factor))
+        if not 0 < size < math.inf:
+            raise ValueError(f"a law's factor must be finite and not 0, got {factor!r}")
+        loc = factor * self.loc
+        if self.alpha == 1 and self.parameterization != "S0":
+            loc += factor * self.beta * self.scale * float(drift(1.0, math.log(size)))
+        beta = self.beta * math.copysign(1, factor) + 0.0
+        return replace(self, beta=beta, loc=loc + 0.0, scale=size * self.scale)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Stable":
+        return self * -1
+
+    def __sub__(self, shift: Real) -> "Stable":
+        return self + -shift
+
+    def __rsub__(self, shift: Real) -> "Stable":
+        return -self + shift
+
+    def __truediv__(self, divisor: Real) -> "Stable":
+        return self * (1 / divisor)
