@@ -1,0 +1,110 @@
+"""Koutrouvelis's estimator: standardise, regress, and repeat until the scale settles."""
+
+import math
+
+import numpy as np
+
+from stablecore._fit._koutrouvelis import modulus_regression, phase_regression
+from stablecore._fit.constraints import Constraints, Estimate, loc_drift
+from stablecore._fit.sample import quantile, require_spread
+from stablecore._stable import Stable
+from stablecore._types import FloatArray
+
+# How many frequencies each regression takes, by alpha and sample size: Koutrouvelis (1980).
+_SIZES = (200, 800, 1600)
+_K = {
+    0.3: (134, 124, 118),
+    0.5: (86, 68, 56),
+    0.7: (30, 24, 20),
+    0.9: (28, 22, 18),
+    1.1: (24, 18, 15),
+    1.3: (22, 16, 14),
+    1.5: (11, 11, 11),
+    1.9: (9, 9, 9),
+}
+_L = {
+    0.3: (70, 68, 66),
+    0.5: (40, 38, 36),
+    0.7: (24, 16, 16),
+    0.9: (14, 14, 14),
+    1.1: (16, 18, 17),
+    1.5: (12, 14, 15),
+    1.9: (9, 10, 11),
+}
+
+_PILOT_K = 10
+_PILOT_PASSES = 2
+_MOST_PASSES = 40
+
+# Outliers make the regression a rough function of the standardising scale. Moving its log in
+# whole ticks stops rounding errors from growing, so that a fit follows a change of units.
+_TICK = 2.0**-13
+
+
+def koutrouvelis(
+    ordered: FloatArray, constraints: Constraints, K: int | None = None, L: int | None = None
+) -> Estimate:
+    n = ordered.size
+    centre = quantile(ordered, 0.5)
+    unit = constraints.scale or require_spread(ordered) / 2
+
+    def skew_and_loc(alpha: float, scale: float) -> tuple[float, float]:
+        held = constraints.beta is not None or alpha == 2
+        beta = constraints.beta_at(alpha, 0.0)
+        in_s1 = constraints.loc is not None and constraints.loc_form == "S1"
+        return phase_regression(
+            ordered,
+            centre,
+            scale,
+            L or _frequencies(_L, alpha, n),
+            alpha,
+            (beta, beta) if held else (-1.0, 1.0),
+            math.nan if constraints.loc is None else constraints.loc,
+            loc_drift(alpha, scale) if in_s1 else 0.0,
+        )
+
+    def regress(ticks: int, count: int) -> tuple[float, float]:
+        """Alpha, and how far the log of the scale then moves."""
+        scale = unit * math.exp(ticks * _TICK)
+        known = constraints.scale is not None
+        alpha, move = modulus_regression(
+            ordered, centre, scale, count, constraints.alpha_range, known
+        )
+        if known:  # in the CMS form, a fixed scale still moves with alpha and beta
+            beta = skew_and_loc(alpha, scale)[0]
+            move = math.log(constraints.scale_at(alpha, beta, scale) / scale)
+        return alpha, min(max(move, -10.0), 10.0)
+
+    ticks, count = 0, K or _PILOT_K
+    for _ in range(_PILOT_PASSES):
+        alpha, move = regress(ticks, count)
+        ticks, count = ticks + round(move / _TICK), K or _frequencies(_K, alpha, n)
+
+    low, high, previous = -math.inf, math.inf, math.inf
+    converged = False
+    for _ in range(_MOST_PASSES):
+        alpha, move = regress(ticks, count)
+        scale = unit * math.exp(ticks * _TICK + move)
+        low, high = (ticks, high) if move > 0 else (low, ticks)
+        stalled = abs(move) > abs(previous) / 2
+        within_noise = abs(move) * alpha * math.sqrt(n) < 0.1
+        if abs(move) < _TICK or high - low <= 1 or (stalled and within_noise):
+            converged = True
+            break
+        ticks, previous = ticks + round(move / _TICK), move
+        if math.isfinite(high - low) and (stalled or not low < ticks < high):
+            ticks = int((low + high) // 2)
+        if abs(ticks * _TICK) > 35:
+            break
+
+    beta, loc = skew_and_loc(alpha, scale)
+    law = Stable(alpha, beta, loc, scale, parameterization="S0")
+    return Estimate(constraints.impose(law), converged)
+
+
+def _frequencies(table: dict[float, tuple[int, int, int]], alpha: float, n: int) -> int:
+    """Interpolate a table linearly, holding its edge values beyond it."""
+    first = 0 if n < _SIZES[1] else 1
+    weight = min(max((n - _SIZES[first]) / (_SIZES[first + 1] - _SIZES[first]), 0), 1)
+    counts = [row[first] + weight * (row[first + 1] - row[first]) for row in table.values()]
+    return round(float(np.interp(alpha, list(table), counts)))

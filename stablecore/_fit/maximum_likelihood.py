@@ -1,0 +1,153 @@
+"""Maximum likelihood on the exact density, by Newton's method from Koutrouvelis's estimate."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from stablecore._fit.constraints import Constraints, Estimate
+from stablecore._fit.koutrouvelis import koutrouvelis
+from stablecore._fit.likelihood import ALPHA, BETA, Likelihood
+from stablecore._fit.newton import Summit, climb
+from stablecore._fit.sample import Tie
+from stablecore._stable import Stable
+from stablecore._types import FloatArray
+
+# Gains in log-likelihood at which the search ends. Its last step is still taken, which leaves
+# the estimate within about 0.001 and 0.05 standard errors of the maximum.
+FINE, COARSE = 1e-4, 0.03
+
+_MOST_ROUNDS = 8
+
+# Below this alpha the peak is so narrow that single values make local maxima in the location.
+_SPIKY_ALPHA = 0.5
+
+
+def maximum_likelihood(
+    ordered: FloatArray, constraints: Constraints, near: Stable | None = None
+) -> Estimate:
+    """Given ``near``, the search starts there and ends sooner, as suits a bootstrap."""
+    if near is None:
+        law, height, converged = maximise(ordered, constraints, _pilot(ordered, constraints), FINE)
+    else:
+        law, height, converged = maximise(ordered, constraints, near, COARSE)
+    if height == -math.inf:
+        raise ValueError(
+            f"the likelihood is zero with {constraints.fixed} fixed: "
+            "some of the data lie outside the support of every such law"
+        )
+    if law.alpha < 1 or not converged:
+        _refuse_collapse(ordered, constraints, law)
+    return Estimate(constraints.impose(law), converged)
+
+
+def maximise(
+    ordered: FloatArray, constraints: Constraints, start: Stable, tolerance: float
+) -> tuple[Stable, float, bool]:
+    """The best law found, its log-likelihood, and whether it is a maximum."""
+    law, height, converged = start, -math.inf, False
+    for _ in range(_MOST_ROUNDS):  # each round chooses its coordinates afresh
+        surface = Likelihood(ordered, constraints, law)
+        point = _foothold(surface, ordered, constraints)
+        if surface(point) == -math.inf:
+            break
+        summit = climb(surface, point, tolerance)
+        better = _way_up(surface, ordered, constraints, summit, tolerance)
+        stuck = summit.height < height + tolerance / 100
+        law = surface.law(summit.point if better is None else better)
+        height, converged = summit.height, summit.converged and better is None
+        if converged or stuck:
+            break
+    return law, height, converged
+
+
+def unbounded_tie(ordered: FloatArray, constraints: Constraints) -> Tie | None:
+    """The largest tie on which the constraints let a law collapse."""
+    if constraints.scale is not None:
+        return None
+    if constraints.loc is None:
+        return Tie.largest(ordered)
+    return Tie(constraints.loc, int((ordered == constraints.loc).sum()), ordered.size)
+
+
+def _refuse_collapse(ordered: FloatArray, constraints: Constraints, law: Stable) -> None:
+    tie = unbounded_tie(ordered, constraints)
+    if tie is not None and tie.repeats > 1 and law.alpha <= tie.critical_alpha:
+        raise ValueError(
+            f"ties make the likelihood unbounded: {tie}, and the fit collapses onto them. "
+            "Use the method 'koutrouvelis', or data with fewer ties"
+        )
+
+
+def _pilot(ordered: FloatArray, constraints: Constraints) -> Stable:
+    """A start away from the bounds, where one outlier can make the likelihood all but zero."""
+    law = koutrouvelis(ordered, replace(constraints, loc=None)).law.to("S0")
+    alpha = constraints.alpha or min(law.alpha, 1.95)
+    if alpha == 1 and constraints.alpha is None:
+        alpha += 1e-3
+    beta = constraints.beta_at(alpha, 0.95 * law.beta)
+    return Stable(alpha, beta, law.loc, law.scale, parameterization="S0")
+
+
+def _foothold(surface: Likelihood, ordered: FloatArray, constraints: Constraints) -> FloatArray:
+    """The best of the origin and some points that serve where it is a poor start."""
+    points = [surface.origin]
+    law = surface.law(surface.origin)
+    if abs(law.beta) == 1 and law.alpha < 2:
+        if constraints.loc is None:  # bring the last value in the light tail within reach
+            end = 0 if law.beta > 0 else -1
+            level = (1 if law.beta > 0 else ordered.size) / (ordered.size + 1)
+            points.append(surface.moved_by(surface.origin, ordered[end] - float(law.ppf(level))))
+        if surface(surface.origin) == -math.inf:
+            if constraints.beta is None:
+                points.append(surface.origin * [1, 0.9, 1, 1])
+            elif constraints.alpha is None:
+                points.append(np.array([1.5, law.beta, 0.0, 0.0]))
+    point = max(points, key=surface) if len(points) > 1 else surface.origin
+    return _best_peak(surface, ordered, constraints, point)
+
+
+def _way_up(
+    surface: Likelihood,
+    ordered: FloatArray,
+    constraints: Constraints,
+    summit: Summit,
+    tolerance: float,
+) -> FloatArray | None:
+    """A higher point that Newton's method cannot see from where it stopped."""
+    point = max(_neighbours(surface, ordered, constraints, summit.point), key=surface, default=None)
+    return None if point is None or surface(point) < summit.height + tolerance else point
+
+
+def _neighbours(
+    surface: Likelihood, ordered: FloatArray, constraints: Constraints, point: FloatArray
+) -> Iterator[FloatArray]:
+    if point[ALPHA] == 2 and surface.free[ALPHA] and surface.free[BETA]:
+        # Beta is idle at alpha = 2, yet decides whether the likelihood rises away from it.
+        for alpha in (1.999, 1.95):
+            yield from (np.array([alpha, beta, *point[2:]]) for beta in (-1.0, 1.0))
+    if (peak := _best_peak(surface, ordered, constraints, point)) is not point:
+        yield peak
+
+
+def _best_peak(
+    surface: Likelihood, ordered: FloatArray, constraints: Constraints, point: FloatArray
+) -> FloatArray:
+    """For small alpha, try the mode on the values around it, closing in by rank."""
+    if constraints.loc is not None or point[ALPHA] >= _SPIKY_ALPHA:
+        return point
+    law = surface.law(point)
+    mode, n = law.mode(), ordered.size
+    best, height = point, surface(point)
+    rank, stride = int(n * float(law.cdf(mode))), 2 + 2 * math.isqrt(n)
+    while stride > 1:
+        stride = -(-stride // 4)
+        ranks = np.unique(np.clip(rank + stride * np.arange(-6, 7), 0, n - 1))
+        points = [surface.moved_by(point, ordered[i] - mode) for i in ranks]
+        heights = [surface(candidate) for candidate in points]
+        top = int(np.argmax(heights))
+        rank = ranks[top]
+        if heights[top] > height:
+            best, height = points[top], heights[top]
+    return best

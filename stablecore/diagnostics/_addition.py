@@ -1,0 +1,79 @@
+"""Stability under addition: sums of independent stable values keep their alpha.
+
+Sums of values with a finite variance drift toward the normal law, so alpha rises with the size of
+the sum. Volatility that changes over time can hide the rise while the data are in order; shuffling
+exposes it. These are Tests I and II of Hsu, Miller and Wichern (1974), as used by Klein (1993).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stablecore._fit.bootstrap import check_replications
+from stablecore._fit.constraints import Constraints
+from stablecore._fit.koutrouvelis import koutrouvelis
+from stablecore._fit.sample import checked_sample
+from stablecore._stable import Stable
+from stablecore._types import FloatArray, Seed
+from stablecore.diagnostics._statistic import REPLICATIONS, Statistic, ranked
+
+FEWEST_VALUES = 40
+
+_FEWEST_SUMS = 40
+_LARGEST_SIZE = 64
+_SHUFFLES = 4
+
+
+@dataclass(frozen=True)
+class Addition:
+    """Koutrouvelis's alpha for sums of each size, the shuffled one averaged over a few shuffles.
+
+    A rise is the mean of alpha over the sizes above 1, less alpha for single values. A small
+    p-value says that the rise is too large for independent stable values.
+    """
+
+    sizes: tuple[int, ...]
+    in_order: tuple[float, ...]
+    shuffled: tuple[float, ...]
+    in_order_rise: Statistic
+    shuffled_rise: Statistic
+
+
+def stability_under_addition(
+    data: ArrayLike, *, replications: int = REPLICATIONS, rng: Seed = 0
+) -> Addition:
+    """Estimate alpha from sums that do not overlap, with parametric-bootstrap p-values."""
+    values = checked_sample(data, FEWEST_VALUES)
+    check_replications(replications)
+    generator = np.random.default_rng(rng)
+    largest = min(max(values.size // _FEWEST_SUMS, 2), _LARGEST_SIZE)
+    sizes = sorted({max(round(largest**power), 2) for power in (1 / 3, 2 / 3, 1)})
+
+    def alphas(series: FloatArray) -> FloatArray:
+        """A row for the series in order, and one for the series shuffled."""
+        orders = [series, *(generator.permutation(series) for _ in range(_SHUFFLES))]
+        table = np.array([[_law(sums(order, size)).alpha for size in sizes] for order in orders])
+        single = np.full(2, _law(series).alpha)
+        return np.column_stack([single, [table[0], table[1:].mean(axis=0)]])
+
+    def rises(rows: FloatArray) -> FloatArray:
+        return np.asarray(rows[:, 1:].mean(axis=1) - rows[:, 0])
+
+    observed, law = alphas(values), _law(values)
+    standard = Stable(law.alpha, law.beta, parameterization="S0")
+    simulated = np.array(
+        [rises(alphas(standard.rvs(values.size, generator))) for _ in range(replications)]
+    )
+    in_order, shuffled = map(ranked, rises(observed), simulated.T)
+    rows = observed.tolist()
+    return Addition((1, *sizes), tuple(rows[0]), tuple(rows[1]), in_order, shuffled)
+
+
+def sums(values: FloatArray, size: int) -> FloatArray:
+    """Totals of consecutive groups, dropping what is left over at the end."""
+    return np.asarray(values[: values.size // size * size].reshape(-1, size).sum(axis=1))
+
+
+def _law(values: FloatArray) -> Stable:
+    return koutrouvelis(np.sort(values), Constraints("S0")).law

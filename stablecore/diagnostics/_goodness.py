@@ -1,0 +1,62 @@
+"""Distances between the data and the fitted law, judged by a parametric bootstrap.
+
+The tabulated laws of these statistics assume known parameters and accept far too much once the
+parameters are estimated. Here each simulated sample is refitted, just as the data were.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablecore._fit import Fit
+from stablecore._fit.bootstrap import refits
+from stablecore._stable import Stable
+from stablecore._types import FloatArray, Seed
+from stablecore.diagnostics._statistic import REPLICATIONS, Statistic, ranked
+
+# Thirteen cells, one scale wide, as in Klein (1993).
+_CELL_EDGES = np.arange(-5.5, 6.0)
+
+
+@dataclass(frozen=True)
+class GoodnessOfFit:
+    """A small p-value speaks against the stable law. None is below 1 / (replications + 1)."""
+
+    kolmogorov_smirnov: Statistic
+    anderson_darling: Statistic
+    chi_square: Statistic
+    replications: int
+
+
+def goodness_of_fit(fit: Fit, *, replications: int = REPLICATIONS, rng: Seed = 0) -> GoodnessOfFit:
+    """Kolmogorov-Smirnov, Anderson-Darling and chi-square tests that allow for the fitting."""
+    generator = np.random.default_rng(rng)
+    samples = refits(fit._estimator, fit.law, lambda: fit.law.rvs(fit.n, generator), replications)
+    simulated = np.array([_distances(ordered, law) for ordered, law in samples])
+    observed = _distances(np.sort(fit.data), fit.law)
+    ks, ad, chi = (
+        ranked(value, column) for value, column in zip(observed, simulated.T, strict=True)
+    )
+    return GoodnessOfFit(ks, ad, chi, len(simulated))
+
+
+def chi_square(ordered: FloatArray, law: Stable) -> float:
+    """Pearson's statistic on cells centred at the S0 location."""
+    law = law.to("S0")
+    edges = law.loc + law.scale * _CELL_EDGES
+    observed = np.diff(np.searchsorted(ordered, edges, "right"), prepend=0, append=ordered.size)
+    below, above = np.append(0, law.cdf(edges[:6])), np.append(law.sf(edges[6:]), 0)
+    chances = np.concatenate([np.diff(below), [1 - below[-1] - above[0]], -np.diff(above)])
+    expected = ordered.size * chances
+    # A cell outside the support adds nothing while it is empty.
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return float(np.nansum((observed - expected) ** 2 / np.abs(expected)))
+
+
+def _distances(ordered: FloatArray, law: Stable) -> tuple[float, float, float]:
+    n = ordered.size
+    log_below, log_above = law.logcdf(ordered), law.logsf(ordered)
+    midpoints = (np.arange(n) + 0.5) / n
+    kolmogorov_smirnov = np.abs(np.exp(log_below) - midpoints).max() + 0.5 / n
+    anderson_darling = -n - 2 * (midpoints * (log_below + log_above[::-1])).sum()
+    return kolmogorov_smirnov, anderson_darling, chi_square(ordered, law)
