@@ -1,11 +1,13 @@
 """Asset-liability studies with heavy-tailed shocks: models, products and measures of risk."""
 
 from stablecore._version import __version__
-from stochalm import datasets, models, products, shocks
+from stochalm import checks, datasets, models, products, shocks
 from stochalm._curves import YieldCurve
-from stochalm._engine import Result, run, simulate
+from stochalm._engine import Result, connect, run, simulate
 from stochalm._measures import Estimate
+from stochalm._report.study_files import write_report
 from stochalm._scenarios import ScenarioFile, Scenarios, write_scenarios
+from stochalm._studies import attribution, parameter_uncertainty, run_study, sweep
 from stochalm._support import ReliabilityWarning
 from stochalm._tables import read_series, read_table
 from stochalm.models import MGWP, Model
@@ -25,13 +27,20 @@ __all__ = [
     "Scenarios",
     "YieldCurve",
     "__version__",
+    "attribution",
+    "checks",
+    "connect",
     "datasets",
     "models",
+    "parameter_uncertainty",
     "products",
     "read_series",
     "read_table",
     "run",
+    "run_study",
     "shocks",
     "simulate",
+    "sweep",
+    "write_report",
     "write_scenarios",
 ]

@@ -1,6 +1,7 @@
 """Small pieces that every layer uses."""
 
 from stochalm._support.arrays import Array, accumulate, bounded_exp
+from stochalm._support.cells import as_text_cell, from_text_cell
 from stochalm._support.extras import require_extra
 from stochalm._support.files import atomic_write
 from stochalm._support.parameters import Parameters
@@ -11,8 +12,10 @@ __all__ = [
     "Parameters",
     "ReliabilityWarning",
     "accumulate",
+    "as_text_cell",
     "atomic_write",
     "bounded_exp",
+    "from_text_cell",
     "require_extra",
     "warn",
 ]

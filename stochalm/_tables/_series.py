@@ -21,6 +21,7 @@ class Series:
     """``values`` are finite. A change bears the date of its end."""
 
     name: str
+    transform: Transform
     values: NDArray[np.float64]
     dates: Dates | None
     notes: list[str]
@@ -44,7 +45,7 @@ class Series:
             row = table.grid.rows[present[np.argmin(values)]]
             notes.append(f"Row {row} holds {lowest:g}; if that marks a missing value, clear it.")
         if transform == "none":
-            return cls(name, values, dates, notes)
+            return cls(name, transform, values, dates, notes)
         if transform == "log-ratio" and lowest <= 0:
             position = int(present[np.argmax(values <= 0)])
             raise table.error(
@@ -65,7 +66,7 @@ class Series:
         if not np.isfinite(changes).all():
             position = int(present[np.argmin(np.isfinite(changes)) + 1])
             raise table.error(position, name, "the change from the row before is too large")
-        return cls(name, changes, None if dates is None else dates[1:], notes)
+        return cls(name, transform, changes, None if dates is None else dates[1:], notes)
 
     def periods_per_year(self) -> float | None:
         return None if self.dates is None else periods_per_year(self.dates)

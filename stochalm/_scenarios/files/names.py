@@ -1,0 +1,36 @@
+"""The column names of a long table, and the spellings taken for them."""
+
+import re
+
+from stochalm._tables import name_key
+
+WEALTH = "total_return_index"
+
+SCENARIO_NAMES = (
+    *("scenario", "scenario id", "scenario number", "scenario no", "scen"),
+    *("trial", "simulation", "sim", "path"),
+)
+STEPS_A_YEAR = {
+    **dict.fromkeys(("time", "time years", "year", "years", "t"), 1),
+    **dict.fromkeys(("month", "months", "time months"), 12),
+}
+
+_SERIES = {
+    name_key(name): name
+    for name in (
+        *(WEALTH, "price_index", "dividend_index", "dividend_yield"),
+        *("short_rate", "discount_factor"),
+    )
+}
+
+
+def standard_name(column: str) -> str | None:
+    """The name that products know a series by: 'Rate 10Y' is rate_10y."""
+    key = name_key(column)
+    if maturity := re.fullmatch(r"rate(\d+(?:\.\d+)?[my])", key):
+        return f"rate_{maturity[1]}"
+    return _SERIES.get(key)
+
+
+def is_rate(name: str) -> bool:
+    return "rate" in (standard_name(name) or "")

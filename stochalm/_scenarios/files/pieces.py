@@ -1,0 +1,136 @@
+"""Runs of rows from a long table, as arrays, whatever the file's format."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stochalm._scenarios.files.names import SCENARIO_NAMES, STEPS_A_YEAR, standard_name
+from stochalm._support import Array, from_text_cell
+from stochalm._tables import Table, name_key, open_parquet, quoted
+
+_CELLS_A_BATCH = 2_000_000
+
+
+@dataclass(frozen=True)
+class Piece:
+    rows: NDArray[np.intp]
+    ids: NDArray[np.generic]
+    time: Array
+    series: dict[str, Array]
+
+    def take(self, which: slice | NDArray[np.intp]) -> Self:
+        series = {name: values[which] for name, values in self.series.items()}
+        return replace(
+            self, rows=self.rows[which], ids=self.ids[which], time=self.time[which], series=series
+        )
+
+    @classmethod
+    def join(cls, pieces: Sequence[Self]) -> Self:
+        return cls(
+            np.concatenate([piece.rows for piece in pieces]),
+            np.concatenate([piece.ids for piece in pieces]),
+            np.concatenate([piece.time for piece in pieces]),
+            {name: np.concatenate([p.series[name] for p in pieces]) for name in pieces[0].series},
+        )
+
+    def starts(self) -> NDArray[np.intp]:
+        """The positions at which the scenario label changes, and 0."""
+        return np.flatnonzero(np.append(True, self.ids[1:] != self.ids[:-1]))
+
+
+@dataclass(frozen=True)
+class _Columns:
+    scenario: str
+    time: str
+    steps_a_year: int
+    series: dict[str, str]
+    """The file's column for each series."""
+
+    @classmethod
+    def find(cls, path: Path, names: list[str], numeric: list[str], notes: list[str]) -> Self:
+        keys = {name_key(name): name for name in names}
+        scenario = next((keys[k] for k in map(name_key, SCENARIO_NAMES) if k in keys), None)
+        unit = next((each for each in STEPS_A_YEAR if name_key(each) in keys), None)
+        if scenario is None or unit is None:
+            raise ValueError(
+                f"{path} has no column {'scenario' if scenario is None else 'time'!r}; its columns "
+                f"are {', '.join(map(quoted, names[:12]))}. A scenario file has the columns "
+                "scenario, time and one for each series, or else no header and one scenario a row"
+            )
+        time = keys[name_key(unit)]
+        if STEPS_A_YEAR[unit] == 12 or {"year", "month"} <= keys.keys():
+            if unit in ("year", "years"):
+                raise ValueError(f"{path} has both a year and a month; give one column, time")
+            notes.append(f"Read the column {quoted(time)} as the time.")
+        others = [name for name in names if name not in (scenario, time)]
+        series: dict[str, str] = {}
+        for column in (name for name in others if name in numeric):
+            name = standard_name(column) or from_text_cell(column)
+            if series.setdefault(name, column) != column:
+                raise ValueError(f"{path} has two columns for the series {name}")
+        if not series:
+            raise ValueError(f"{path} has no series: no column of numbers beside scenario and time")
+        if unused := [quoted(name) for name in others if name not in numeric]:
+            notes.append(f"Left out the columns without numbers: {', '.join(unused)}.")
+        return cls(scenario, time, STEPS_A_YEAR[unit], series)
+
+
+def table_pieces(path: Path, tables: Iterator[Table], notes: list[str]) -> Iterator[Piece]:
+    columns = None
+    for table in tables:
+        if columns is None:
+            numeric = [name for name in table.names if table.holds_numbers(name)]
+            columns = _Columns.find(path, table.names, numeric, notes)
+        ids = table.text(columns.scenario)
+        if "" in ids:
+            raise table.error(ids.index(""), columns.scenario, "the value is missing")
+        yield Piece(
+            np.array(table.grid.rows),
+            np.array(ids),
+            table.numbers(columns.time, complete=True) / columns.steps_a_year,
+            {
+                name: table.numbers(column, complete=bool(standard_name(name)))
+                for name, column in columns.series.items()
+            },
+        )
+
+
+def parquet_pieces(path: Path, notes: list[str]) -> Iterator[Piece]:
+    with open_parquet(path) as file:
+        from pyarrow import types
+
+        names = [name for name in file.schema_arrow.names if not name.startswith("__index_level")]
+        kinds = (types.is_floating, types.is_integer, types.is_decimal)
+        numeric = [field.name for field in file.schema_arrow if any(k(field.type) for k in kinds)]
+        columns = _Columns.find(path, names, numeric, notes)
+        if columns.time not in numeric:
+            raise ValueError(f"{path}: column {quoted(columns.time)} must hold years from 0")
+        done = 0
+        for batch in file.iter_batches(batch_size=_CELLS_A_BATCH // len(names)):
+            rows = done + 1 + np.arange(batch.num_rows)
+            done += batch.num_rows
+            arrays = {}
+            for name in (columns.scenario, columns.time, *columns.series.values()):
+                values = batch.column(name).to_numpy(zero_copy_only=False)
+                if name == columns.scenario:
+                    faulty = batch.column(name).is_null(nan_is_null=True).to_numpy(False)
+                    arrays[name] = values.astype(str) if values.dtype.kind == "O" else values
+                else:
+                    arrays[name] = values = values.astype(float)
+                    needed = name == columns.time or standard_name(name)
+                    faulty = ~np.isfinite(values) if needed else np.isinf(values)
+                if faulty.any():
+                    raise ValueError(
+                        f"{path}, row {rows[np.argmax(faulty)]}, column {quoted(name)}: the value "
+                        "is missing or infinite"
+                    )
+            yield Piece(
+                rows,
+                arrays[columns.scenario],
+                arrays[columns.time] / columns.steps_a_year,
+                {name: arrays[column] for name, column in columns.series.items()},
+            )
