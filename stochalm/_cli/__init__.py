@@ -9,9 +9,18 @@ from typing import Annotated
 import typer
 
 from stablecore import __version__
+from stochalm._cli import check, fit, init, listing, run, scenarios
 from stochalm._cli._output import note
+from stochalm._studies.checking import explain
 
-COMMANDS: dict[str, Callable[..., None]] = {}
+COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run.command,
+    "init": init.command,
+    "list": listing.command,
+    "fit": fit.command,
+    "scenarios": scenarios.command,
+    "check": check.command,
+}
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -48,7 +57,7 @@ def _cause(error: Exception) -> str:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     if isinstance(error, MemoryError):
         return str(error) or "out of memory"
-    return str(error)
+    return explain(error) if isinstance(error, ValueError) else str(error)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,102 @@
+"""``stochalm fit``: a stable law for one series in a file."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from stochalm import datasets
+from stochalm._cli._output import note, show, show_json
+from stochalm._cli._reading import DateOrderOption, DecimalOption, EncodingOption, SheetOption
+from stochalm._report.blocks import Text
+from stochalm._report.folder import require_writable, write_together
+from stochalm._report.page import require_page_extra
+from stochalm._tables import Table, Transform
+
+
+def command(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="A CSV, TSV, xlsx or Parquet file, or a bundled data set."
+        ),
+    ],
+    column: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="A column's name, some words of it, or its number."),
+    ] = None,
+    transform: Annotated[
+        Transform | None,
+        typer.Option(help="What to fit. By default, the changes of values that look like levels."),
+    ] = None,
+    method: Annotated[
+        Literal["ml", "koutrouvelis", "mcculloch", "fama-roll"],
+        typer.Option(help="The estimator; ml is maximum likelihood."),
+    ] = "ml",
+    fixed: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="Hold a parameter, as in beta=0. May be repeated."),
+    ] = None,
+    parameterization: Annotated[
+        Literal["S1", "S0", "GK", "CMS"], typer.Option(help="The form of the law.")
+    ] = "S1",
+    replications: Annotated[
+        int | None,
+        typer.Option(
+            min=0, metavar="N", help="Simulated samples for the tests; 0 leaves them out."
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="S", help="Seed of those samples.")] = 0,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write fit.html and fit.json here.")
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    sheet: SheetOption = None,
+    date_order: DateOrderOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+) -> None:
+    """Fit a stable law to a series, and test whether it suits the data."""
+    from stochalm._report import series_fit
+    from stochalm._report.text import to_json
+
+    held = dict(map(_assignment, fixed or []))
+    if out is not None:
+        require_page_extra()
+        require_writable(out)
+    bundled = None if file.is_file() else datasets.catalogue().get(str(file))
+    table = Table.read(
+        bundled.path if bundled else file,
+        sheet=sheet,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    result = series_fit.SeriesFit.run(
+        str(file),
+        series_fit.read_values(table, column, transform),
+        method=method,
+        fixed=held,
+        parameterization=parameterization,
+        replications=replications,
+        seed=seed,
+    )
+    for line in [*result.series.notes, *(f"Warning: {text}" for text in result.warnings)]:
+        note(line)
+    document = series_fit.as_json(result)
+    if out is not None:
+        write_together(out, {"fit.html": series_fit.page(result), "fit.json": to_json(document)})
+        note(f"Wrote {out / 'fit.html'} and {out / 'fit.json'}.")
+    if json:
+        show_json(document)
+    else:
+        blocks = [block for section in series_fit.sections(result) for block in section.blocks]
+        show(Text(series_fit.description(result)), *blocks)
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise ValueError(f"--fixed takes NAME=VALUE, such as beta=0, not {text!r}") from None

@@ -1,0 +1,130 @@
+"""What the tests say, in plain words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablecore.diagnostics import Diagnosis
+from stochalm._support import Array
+
+_LEVEL = 0.05
+# Burnham and Anderson's rule: a model within 2 of the best AIC is as good, and one over 10 behind
+# has essentially no support.
+_CLOSE, _CLEAR = 2.0, 10.0
+_TIED_SHARE = 0.03
+
+
+@dataclass(frozen=True)
+class Finding:
+    test: str
+    statistic: float
+    p_value: float
+    meaning: str
+
+
+def _finding(test: str, value: float, p_value: float, if_small: str, otherwise: str) -> Finding:
+    return Finding(test, value, p_value, if_small if p_value <= _LEVEL else otherwise)
+
+
+def _on_stability(diagnosis: Diagnosis) -> list[Finding]:
+    fit, addition = diagnosis.goodness_of_fit, diagnosis.addition
+    findings = [
+        _finding(name, test.value, test.p_value, f"Against stable: {fault}", "No sign of misfit")
+        for name, test, fault in (
+            ("Kolmogorov-Smirnov", fit.kolmogorov_smirnov, "the body does not fit"),
+            ("Anderson-Darling", fit.anderson_darling, "the body or tails do not fit"),
+            ("Chi-square", fit.chi_square, "counts by size do not fit"),
+        )
+    ]
+    if addition is not None:
+        findings += [
+            _finding(
+                f"Addition, {order}",
+                test.value,
+                test.p_value,
+                "Against stable: sums drift toward normal",
+                "No clear rise of alpha in sums",
+            )
+            for order, test in (
+                ("in order", addition.in_order_rise),
+                ("shuffled", addition.shuffled_rise),
+            )
+        ]
+    return findings
+
+
+def _on_normality(diagnosis: Diagnosis) -> list[Finding]:
+    skewness, kurtosis = diagnosis.moments.skewness, diagnosis.moments.excess_kurtosis
+    lean = f"Against normal: a longer {'upper' if skewness.value > 0 else 'lower'} tail"
+    weight = f"Against normal: {'heavier' if kurtosis.value > 0 else 'lighter'} tails"
+    usual = "As a normal law might give"
+    return [
+        _finding("Skewness", skewness.value, skewness.p_value, lean, usual),
+        _finding("Excess kurtosis", kurtosis.value, kurtosis.p_value, weight, usual),
+    ]
+
+
+def _on_independence(diagnosis: Diagnosis) -> list[Finding]:
+    runs, hurst = diagnosis.runs, diagnosis.hurst
+    habit = "high and low values cluster" if runs.runs < runs.expected else "values alternate"
+    memory = "trends persist" if hurst.exponent > hurst.expected else "moves tend to reverse"
+    usual = "No sign of dependence"
+    return [
+        _finding("Runs", runs.runs, runs.p_value, f"Not independent: {habit}", usual),
+        _finding(
+            "Hurst exponent", hurst.exponent, hurst.p_value, f"Not independent: {memory}", usual
+        ),
+    ]
+
+
+def findings(diagnosis: Diagnosis) -> list[Finding]:
+    return [*_on_stability(diagnosis), *_on_normality(diagnosis), *_on_independence(diagnosis)]
+
+
+def conclusions(diagnosis: Diagnosis, values: Array) -> list[str]:
+    """The verdict on the stable law first, then on its rivals and on independence."""
+    aic = {candidate.name: candidate.aic for candidate in diagnosis.likelihoods}
+    sentences = [_verdict(diagnosis, aic, values), _on_rivals(aic)]
+    if any(finding.p_value <= _LEVEL for finding in _on_independence(diagnosis)):
+        sentences.append(
+            "The values do not look independent. The intervals, the tests and the law for a year "
+            "all assume that they are, so the intervals may be too narrow."
+        )
+    return sentences
+
+
+def _verdict(diagnosis: Diagnosis, aic: dict[str, float], values: Array) -> str:
+    tests = _on_stability(diagnosis)
+    failed = [finding for finding in tests if finding.p_value <= _LEVEL]
+    reasons = [f"{len(failed)} of the {len(tests)} tests of it fail at the 5% level"] * bool(failed)
+    outdone = aic["stable"] - aic["student-t"] > _CLEAR
+    reasons += ["Student's t fits clearly better"] * outdone
+    # Among five tests, one failure at 5% is common for data that really are stable.
+    if (
+        outdone
+        or len(failed) > 1
+        or any(finding.p_value <= _LEVEL / len(tests) for finding in failed)
+    ):
+        tied = np.unique(values, return_counts=True)[1].max()
+        rounding = " Tied values, which no continuous law gives, are part of the misfit."
+        caveat = rounding if failed and tied > max(5, _TIED_SHARE * len(values)) else ""
+        return f"The data speak against a stable law: {', and '.join(reasons)}.{caveat}"
+    if failed:
+        return (
+            f"The evidence is mixed: one of the {len(tests)} tests of a stable law fails at the 5% "
+            f"level ({failed[0].test}), which can happen by chance."
+        )
+    power = f" With only {len(values)} values they could detect little." * (len(values) < 200)
+    return f"The data are consistent with a stable law: no test rejects it.{power}"
+
+
+def _on_rivals(aic: dict[str, float]) -> str:
+    def compared(rival: str, name: str) -> str:
+        lead = aic[rival] - aic["stable"]
+        if abs(lead) <= _CLOSE:
+            return f"about as well as {name}"
+        degree = "much" if abs(lead) > _CLEAR else "somewhat"
+        return f"{degree} {'better' if lead > 0 else 'worse'} than {name}"
+
+    normal, student = compared("normal", "the normal"), compared("student-t", "Student's t")
+    return f"Allowing for its extra parameters, the stable law fits {normal} and {student}."
