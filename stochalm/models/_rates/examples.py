@@ -1,9 +1,7 @@
 """The bundled rate models that take more than their class's defaults."""
 
-import numpy as np
-
 from stochalm import datasets
-from stochalm._curves import YieldCurve, convert
+from stochalm._curves import YieldCurve
 from stochalm.models._rates.cir import CIR
 from stochalm.models._rates.gaussian import HullWhite, Vasicek
 from stochalm.models._rates.lattice import Lattice
@@ -26,8 +24,7 @@ def lognormal() -> LogWalk:
 
 
 def empirical() -> LogWalk:
-    quoted = datasets.columns("treasury-30y")["yield_pct"].astype(float) / 100
-    changes = np.diff(np.log(convert(quoted, "bond-equivalent", "effective")))
+    changes = lognormal().residuals(datasets.columns("treasury-30y"))["shock"]
     return _klein_walk(Empirical(values=tuple(changes), draws=12))
 
 

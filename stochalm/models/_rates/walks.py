@@ -1,6 +1,7 @@
 """Random walks of one yield, with the rest of the curve shifted in parallel."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from pydantic import Field, model_validator
 from stochalm._curves import Basis, Maturities, YieldCurve, convert
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
-from stochalm.models._base import Draws
+from stochalm.models._base import Draws, History
 from stochalm.models._rates.base import (
     HIGHEST_RATE,
     LOWEST_RATE,
@@ -20,6 +21,8 @@ from stochalm.models._rates.base import (
     shocks_by_step,
     started_at,
 )
+from stochalm.models._rates.history import observed_yields
+from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
 from stochalm.models._streams import Streams
 from stochalm.shocks import Shock
 
@@ -97,6 +100,45 @@ class LogWalk(_Walk):
 
     kind: Literal["log-walk"] = "log-walk"
 
+    @classmethod
+    def fit(
+        cls,
+        history: History,
+        *,
+        shocks: ShockKind = "stable",
+        method: FitMethod = "ml",
+        fixed: Mapping[str, float] | None = None,
+    ) -> Self:
+        """Fit the shock to the log changes of a bond-equivalent yield, in its effective form.
+
+        ``history`` has ``date``, and ``rate`` in fractions or ``yield_pct`` in percent. Daily or
+        weekly yields are taken at month ends. The model starts from a flat curve at the last
+        yield, with no floor or cap. Only normal shocks are centred; the others keep the history's
+        drift, unless ``fixed={"loc": 0}`` holds a stable law's.
+        """
+        yields, period = observed_yields(history)
+        changes = _changes_in_log(yields, "effective")
+        return cls(
+            shock=fit_shock(changes, "shock", shocks=shocks, method=method, fixed=fixed),
+            shock_period=period,
+            curve=YieldCurve.flat(float(yields[-1])),
+        )
+
+    def residuals(self, history: History) -> dict[str, Array]:
+        """The log changes in ``history``."""
+        return {"shock": _changes_in_log(observed_yields(history)[0], self.basis)}
+
+    def resample(self, history: History, rng: np.random.Generator) -> History:
+        """A history of the same length and last yield, rebuilt from resampled changes."""
+        yields, period = observed_yields(history)
+        changes = rng.choice(_changes_in_log(yields, self.basis), yields.size - 1)
+        last = convert(yields[-1], "bond-equivalent", self.basis)
+        rebuilt = last * np.exp(-np.append(0, changes).cumsum()[::-1])
+        return {
+            "date": np.arange(yields.size).astype("M8[Y]" if period == "year" else "M8[M]"),
+            "yield_pct": 100 * convert(rebuilt, self.basis, "bond-equivalent"),
+        }
+
     def _log_changes(self, shocks: Array) -> Array:
         return shocks
 
@@ -114,3 +156,7 @@ class ProportionalWalk(_Walk):
 
     def _log_changes(self, shocks: Array) -> Array:
         return np.log(np.maximum(1 + shocks, 1e-300))
+
+
+def _changes_in_log(yields: Array, basis: Basis) -> Array:
+    return np.diff(np.log(convert(yields, "bond-equivalent", basis)))

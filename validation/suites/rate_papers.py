@@ -1,0 +1,154 @@
+"""The figures that the papers print for their interest-rate generators."""
+
+from collections.abc import Iterator
+from itertools import product
+from math import sqrt
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import stochalm as alm
+from stochalm import models
+from validation.check import Check, published
+
+
+def _close(name: str, ours: ArrayLike, printed: ArrayLike, within: ArrayLike) -> Check:
+    gaps = np.abs(np.asarray(ours) - np.asarray(printed))
+    detail = f"{gaps.size} values, largest gap {gaps.max():.2g}"
+    if gaps.size <= 4:
+        shown = [", ".join(f"{x:.5g}" for x in np.ravel(row)) for row in (ours, printed)]
+        detail = f"{shown[0]}; printed {shown[1]}"
+    return Check(name, bool((gaps <= np.asarray(within) + 1e-12).all()), detail)
+
+
+def _lord() -> Iterator[Check]:
+    table = published("lord_mean_reversion")
+    for side, sign in (("above", 1), ("below", -1)):
+        gaps: list[float] = []
+        for gap, rows in table.groupby("initial_gap_pct", sort=False):
+            curve = alm.YieldCurve.flat(0.12 + sign * float(str(gap)) / 100)
+            model = models.Jetton(curve=curve, normal_rate=0.12, volatility=0)
+            rates = model.paths(dict.fromkeys(("shock", "long_shock"), np.zeros((1, 1000))))
+            gaps.extend(100 * sign * (rates["rate_1y"][0, rows["t_years"].to_numpy()] - 0.12))
+        yield _close(f"Lord's table, from {side} the normal rate", gaps, table["gap_pct"], 0.005)
+
+
+def _merrill() -> Iterator[Check]:
+    lattice = models.example("lattice")
+    assert isinstance(lattice, models.Lattice)
+    strips = [lattice.value([100]), lattice.value([0, 100])]
+    yield _close("Merrill's strips by backward induction", strips, [95.24, 90.61], 0.005)
+    paths = lattice.paths({"uniform": np.array([[0.25, 0.5], [0.75, 0.5]])})
+    by_paths = 100 * paths["discount_factor"][:, 2].mean()
+    yield _close("Merrill's two-year strip by paths", by_paths, 90.61, 0.005)
+    rounded, exact = (100 * (sqrt(100 / price) - 1) for price in (round(strips[1], 2), strips[1]))
+    yield _close("Merrill's spot rate, from the price in cents", rounded, 5.054, 0.0005)
+    yield Check("Merrill's spot rate, from the unrounded price", None, f"{exact:.4f}%")
+
+
+def _transitions(name: str, size: int) -> ArrayLike:
+    table, matrix = published(name), np.zeros((size, size))
+    matrix[table["from_curve"] - 1, table["to_curve"] - 1] = table["probability"] / 100
+    return matrix
+
+
+def _jacobs() -> Iterator[Check]:
+    five, twenty = models.example("jacobs-five"), models.example("jacobs-twenty")
+    assert isinstance(five, models.MarkovCurves)
+    assert isinstance(twenty, models.MarkovCurves)
+    curves = published("jacobs_five_curves").filter(like="yield_")
+    yield _close("Jacobs's five curves", [c.rates for c in five.curves], curves / 100, 0)
+    for name, chain in (("five", five), ("twenty", twenty)):
+        printed = _transitions(f"jacobs_{name}_transitions", len(chain.curves))
+        yield _close(f"Jacobs's transitions among {name} curves", chain.transitions, printed, 0)
+
+    every_throw = np.array(list(product((0.125, 0.375, 0.625, 0.875), repeat=2)))
+    means = 100 * five.paths({"uniform": every_throw})["rate_5y"].mean(axis=0)[1:]
+    yield _close("Jacobs's mean five-year rates (slide: 8.1825)", means, [8.125, 8.1875], 0)
+
+    history = alm.datasets.load("treasury-curves")
+    yields = history[history["date"] >= "1980"].filter(like="yield_") / 100
+    rebuilt = models.MarkovCurves.from_history((0.25, 3, 10, 30), yields, basis="effective")
+    ours, printed = ([curve.rates for curve in chain.curves] for chain in (rebuilt, twenty))
+    yield _close("Jacobs's twenty curves, rebuilt from the 1980s' yields", ours, printed, 5e-5)
+
+
+def _strommen() -> Iterator[Check]:
+    """He prints no rate changes, so they are backed out of his fitted slopes."""
+    table = alm.datasets.load("yield-curve-slope")
+    actual, fitted = (table[f"slope_{x}_ratio"].to_numpy() for x in ("actual", "estimated"))
+    changes = (fitted[1:] - 0.064 - 0.718 * fitted[:-1]) / -0.587
+    curve = alm.YieldCurve(maturities=(1, 20), rates=(0.04, 0.04 * (1 + fitted[0])))
+    model = models.Strommen(curve=curve, volatility=1, linear_pull=0)
+    rates = model.paths({"shock": np.log1p(changes)[None]})
+    slopes = rates["rate_20y"][0] / rates["rate_1y"][0] - 1
+    yield _close("Strommen's fitted slopes, replayed", slopes, fitted, 1e-9)
+
+    design = np.column_stack([np.ones(changes.size), actual[:-1], changes])
+    regression = np.linalg.lstsq(design, actual[1:], rcond=None)[0]
+    defaults = [model.slope_constant, model.slope_persistence, model.slope_response]
+    yield _close("Strommen's regression on the observed slopes", regression, defaults, 0.002)
+    calm = model.paths({"shock": np.zeros((1, 60))})
+    normal = calm["rate_20y"][0, -1] / calm["rate_1y"][0, -1] - 1
+    yield _close("Strommen's normal slope", normal, 0.227, 0.0005)
+
+
+def _gurski() -> Iterator[Check]:
+    """He drew 6,000 changes; we allow three of his standard errors and his rounding."""
+    model = models.Gurski(maturities=(1, 10, 30))
+    scenarios = alm.simulate(model, years=5, scenarios=10_000, seed=1)
+    rates = np.array([scenarios[name] for name in scenarios.names])
+    changes = np.diff(np.log(rates)).reshape(3, -1)
+    printed = np.array([21.5, 18.2, 15.0])
+    volatilities = 100 * sqrt(12) * changes.std(axis=1)
+    yield _close("Gurski's volatilities", volatilities, printed, 3 * printed / sqrt(12_000) + 0.05)
+    printed = np.array([0.85, 0.95])
+    within = 3 * (1 - printed**2) / sqrt(6000) + 0.005
+    yield _close("Gurski's correlations", np.corrcoef(changes)[1, ::2], printed, within)
+    moves = [1e4 * np.abs(np.diff(rates[i] - rates[j])).mean() for i, j in ((1, 0), (2, 1), (2, 0))]
+    yield Check(
+        "Gurski's mean monthly change in each spread, basis points",
+        None,
+        f"{moves[0]:.1f}, {moves[1]:.1f}, {moves[2]:.1f}; printed 22.9, 12.6, 24.5, "
+        "from normal rates that he does not give",
+    )
+
+
+def _tenney() -> Iterator[Check]:
+    table = published("tenney_dmrp")
+    for (start, end), rows in table.groupby(["start_year", "end_year"]):
+        fit = dict(zip(rows["parameter"], rows["value"], strict=True))
+        model = models.DMRP(
+            initial_rate=0.02,
+            initial_target=0.02,
+            long_run_target=fit["theta_bar_pct"] / 100,
+            speed=fit["kappa_u"],
+            target_speed=fit["kappa_theta"],
+            volatility=fit["sigma_u"],
+            target_volatility=fit["sigma_theta"],
+            correlation=fit["rho"],
+            premium=fit["lambda_u"],
+            target_premium=fit["lambda_theta"],
+            maturities=(),
+        )
+        calm = dict.fromkeys(("shock", "target_shock"), np.zeros((1, 12 * 400)))
+        median = 100 * model.paths(calm)["short_rate"][0, -1]
+        name = f"Tenney's long-run median short rate, {start}-{end}"
+        check = _close(name, median, fit["theta_tilde_pct"], 0.004)
+        if end == 1979:
+            check = Check(name, None, f"{check.detail}, which his own Table 1 does not give")
+        yield check
+
+    bundled = models.DMRP(maturities=(), steps_per_year=1)
+    rates = alm.simulate(bundled, years=50, scenarios=8000, seed=1)["short_rate"][:, -1]
+    share = (rates < 0.06602).mean()
+    yield Check(
+        "Tenney's 6.602% as the median of 8,000 paths after 50 years",
+        bool(abs(share - 0.5) < 4 * sqrt(0.25 / rates.size)),
+        f"{share:.1%} of the paths lie below it",
+    )
+
+
+def checks() -> Iterator[Check]:
+    for group in (_lord, _merrill, _jacobs, _strommen, _gurski, _tenney):
+        yield from group()
