@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from stochalm.models import Streams
 
 __all__ = ["Empirical", "Normal", "Shock", "Stable", "StudentT"]
+
+_Form = Literal["S1", "S0", "GK", "CMS"]
 
 
 class _Law(Parameters):
@@ -51,11 +54,12 @@ class Normal(_Law):
     @property
     def law(self) -> sc.Stable:
         """The same law as a ``stablecore.Stable``."""
-        return sc.Stable(2.0, 0.0, self.loc, self.sd / math.sqrt(2))
+        return _stable_law(2.0, 0.0, self.loc, self.sd / math.sqrt(2), "S1")
 
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
-        angle, exponential = _angle_and_exponential(size, rng)
-        return self.loc + self.sd * np.sqrt(2 * exponential) * np.sin(angle)
+        if self.sd == 0:
+            return np.full(size, self.loc)
+        return self.law.rvs(size, rng)
 
     def per_step(self, steps_per_year: int) -> Self:
         return self.replace(sd=self.sd / math.sqrt(steps_per_year), loc=self.loc / steps_per_year)
@@ -75,7 +79,7 @@ class Stable(_Law):
     beta: float = Field(default=0.0, ge=-1, le=1)
     loc: float = 0.0
     scale: float = Field(default=1.0, gt=0)
-    parameterization: Literal["S1", "S0", "GK", "CMS"] = "S1"
+    parameterization: _Form = "S1"
 
     @model_validator(mode="before")
     @classmethod
@@ -85,9 +89,7 @@ class Stable(_Law):
     @property
     def law(self) -> sc.Stable:
         """The same law as a ``stablecore.Stable``."""
-        return sc.Stable(
-            self.alpha, self.beta, self.loc, self.scale, parameterization=self.parameterization
-        )
+        return _stable_law(self.alpha, self.beta, self.loc, self.scale, self.parameterization)
 
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         return self.law.rvs(size, rng)
@@ -132,8 +134,8 @@ class StudentT(_Law):
 
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         # Bailey's polar formula; the radius is sqrt(df * expm1(2 w)), arranged not to overflow.
-        angle, exponential = _angle_and_exponential(size, rng)
-        w = exponential / self.df
+        uniforms = rng.random((*size, 2))
+        angle, w = np.pi * (uniforms[..., 0] - 0.5), -np.log1p(-uniforms[..., 1]) / self.df
         radius = bounded_exp(w) * np.sqrt(-self.df * np.expm1(-2 * w))
         return self.loc + self.scale * radius * np.sin(angle)
 
@@ -193,13 +195,14 @@ class Empirical(_Law):
         return ordered[np.minimum(ranks, ordered.size - 1)]
 
 
-def _angle_and_exponential(size: tuple[int, ...], rng: np.random.Generator) -> tuple[Array, Array]:
-    uniforms = rng.random((*size, 2))
-    return np.pi * (uniforms[..., 0] - 0.5), -np.log1p(-uniforms[..., 1])
+@lru_cache(maxsize=64)
+def _stable_law(alpha: float, beta: float, loc: float, scale: float, form: _Form) -> sc.Stable:
+    """Kept, because a short block asks for its law at every step."""
+    return sc.Stable(alpha, beta, loc, scale, parameterization=form)
 
 
 def _as_fields(value: object) -> object:
-    if isinstance(value, getattr(sc, "Stable", ())):
+    if isinstance(value, sc.Stable):
         names = ("alpha", "beta", "loc", "scale", "parameterization")
         return {"kind": "stable"} | {name: getattr(value, name) for name in names}
     return value

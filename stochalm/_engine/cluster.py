@@ -1,19 +1,54 @@
 """Connecting to a Dask cluster."""
 
+import socket
 from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor
+from contextlib import contextmanager, suppress
+from urllib.parse import urlsplit
 
 from stochalm._support import require_extra
+
+# Workers started with their scheduler take longer than it does to come up.
+_WORKER_PATIENCE = 5
 
 
 @contextmanager
 def connect(address: str, *, timeout: float = 4.0) -> Iterator[Executor]:
-    """An executor on the Dask scheduler at ``address``, such as "tcp://host:8786"."""
+    """An executor on the Dask scheduler at ``address``, such as "tcp://host:8786".
+
+    The scheduler must answer within ``timeout`` seconds, and have a worker within five times that.
+    """
     distributed = require_extra("distributed", "dask")
+    if not address.strip():
+        raise ValueError("the scheduler's address is empty")
     try:
+        _check_greeting(address, timeout)
         client = distributed.Client(address, timeout=timeout, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        yield client.get_executor(pure=False)
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_PATIENCE * timeout)
+        except TimeoutError:
+            raise ValueError(f"the Dask scheduler at {address} has no workers") from None
+        try:
+            yield client.get_executor(pure=False)
+        except Exception as error:
+            if isinstance(error, CancelledError) or client.status != "running":
+                raise ConnectionError(f"lost the Dask scheduler at {address}") from error
+            if isinstance(error, distributed.KilledWorker):
+                raise ConnectionError(f"the workers at {address} keep dying: {error}") from error
+            raise
+
+
+def _check_greeting(address: str, timeout: float) -> None:
+    """A scheduler speaks first. Dask would wait for ever on a port that stays silent."""
+    parts = urlsplit(address if "://" in address else f"tcp://{address}")
+    if parts.scheme != "tcp":
+        return
+    if not (parts.hostname and parts.port):
+        raise ValueError("the address needs a host and a port")
+    # The scheduler may be starting, so a refusal is left to Dask, which tries again.
+    target = parts.hostname, parts.port
+    with suppress(ConnectionRefusedError), socket.create_connection(target, timeout) as connection:
+        connection.recv(1)

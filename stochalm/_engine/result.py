@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from stochalm._engine.blocks import generate, prepare, whole_number
 from stochalm._measures import Estimate, Sample
 from stochalm._scenarios import Scenarios, ScenarioSource
-from stochalm._support import Array
+from stochalm._support import Array, warn
 from stochalm.models import Model, Streams
 from stochalm.models._streams import BLOCK_SIZE
 from stochalm.products import Product
@@ -54,11 +54,11 @@ class Result:
 
     def measures(self) -> dict[str, Estimate]:
         """The product's standard figures by name."""
-        return self.product.measures(self.outcomes)
+        return self.product.measures(self._as_sample())
 
     def measure(self, name: str) -> Estimate:
         """One figure by name, at any level: "reserve_0.002", say."""
-        return self.product.measure(self.outcomes, name)
+        return self.product.measure(self._as_sample(), name)
 
     def reserve(self, p: float, *, outcome: str | None = None) -> Estimate:
         """The capital that leaves a probability ``p`` of ruin, or the like for another outcome."""
@@ -70,7 +70,7 @@ class Result:
 
     def ruin_curve(self) -> dict[float, Estimate]:
         """Ruin probability by amount of capital."""
-        return self.product.ruin_curve(self.outcomes)
+        return self.product.ruin_curve(self._as_sample())
 
     def quantile(self, q: float, *, outcome: str | None = None) -> Estimate:
         """The value that a share ``q`` of scenarios do not exceed; by default of the headline."""
@@ -123,4 +123,12 @@ class Result:
         return pd.DataFrame(self.outcomes, index=index.rename("scenario"))
 
     def _sample(self, outcome: str) -> Sample:
-        return self.product.sample(self.outcomes, outcome)
+        return self.product.sample(self._as_sample(), outcome)
+
+    def _as_sample(self) -> dict[str, Array]:
+        if isinstance(self.model, Model) and self.model.scenario_count():
+            warn(
+                "these scenarios are a fixed list and not a random sample, so shares of them "
+                "are not probabilities and their intervals mean nothing"
+            )
+        return self.outcomes

@@ -30,7 +30,7 @@ def simulate(
     seed: int = 0,
     workers: int | None = None,
 ) -> Scenarios:
-    """Scenarios held in memory, 1,000 by default. They are those that ``run`` uses for this seed."""
+    """Scenarios in memory, 1,000 by default: the same that ``run`` uses for this seed."""
     count = scenario_count(model, scenarios, _DEFAULT_SCENARIOS)
     held = count + _in_progress(count, worker_count(workers))
     require_memory(held * _scenario_bytes(model, years), f"{count:,} scenarios of {years:,} years")

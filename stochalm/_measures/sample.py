@@ -72,6 +72,14 @@ class Sample:
         self._warn_if_few(p)
         rank = self._rank(1 - p)
         threshold = self._order_statistic(rank)
+        if threshold == self._sorted[-1]:
+            # The tail is flat. All that is known is how rare anything higher must be.
+            unseen = min(1.0, self.share_above(threshold).high / p)
+            return Estimate(
+                threshold,
+                self._order_statistic(quantile_ranks(self._count, 1 - p, self._level)[0]),
+                threshold + unseen * (self._bounds[1] - threshold),
+            )
         # To first order the estimate is a plain mean of these terms, which are 0 outside the tail.
         terms = (self._sorted[rank:] - threshold) / p
         value = threshold + float(terms.sum()) / self._count

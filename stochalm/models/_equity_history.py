@@ -65,10 +65,14 @@ def _column(history: History, name: str) -> Array:
 
 
 def _check_annual(history: History) -> None:
+    index = getattr(history, "index", None)
+    dates = np.asarray(history["date"] if "date" in history else index)
     if "year" in history:
         years = _column(history, "year")
-    elif "date" in history:
-        years = np.asarray(history["date"], dtype="datetime64[D]").astype(float) / 365.25
+    elif dates.dtype.kind == "M":
+        years = dates.astype("datetime64[D]").astype(float) / 365.25
+    elif getattr(index, "name", None) == "year":
+        years = np.asarray(index, dtype=float)
     else:
         return
     if (uneven := np.flatnonzero(~(np.abs(np.diff(years) - 1) < 0.05))).size:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Literal, Self
 
 import numpy as np
@@ -11,12 +12,13 @@ from pydantic import Field
 
 import stablecore as sc
 from stochalm._scenarios import Scenarios
-from stochalm._support import Array, accumulate, bounded_exp, warn
+from stochalm._support import Array, accumulate, bounded_exp
 from stochalm._support.arrays import LOG_LIMIT
 from stochalm.models._base import Draws, History, Model
 from stochalm.models._equity_history import least_squares, log_series
+from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
 from stochalm.models._streams import Streams
-from stochalm.shocks import Empirical, Normal, Shock, Stable, StudentT
+from stochalm.shocks import Normal, Shock, Stable
 
 # Finkelstein's (1997) alpha, beta and scale in the CMS form, for dividends and then yields.
 _STABLE_PRESETS = {
@@ -110,7 +112,7 @@ class MGWP(Model):
         logs[0] = start
         np.clip(shocks.T, -_LARGEST_SHOCK, _LARGEST_SHOCK, out=logs[1:])
         logs[1:] += (1 - self.yield_persistence) * math.log(self.mean_yield)
-        for before, now in zip(logs, logs[1:], strict=False):
+        for before, now in pairwise(logs):
             now += self.yield_persistence * before
         return logs.T
 
@@ -133,8 +135,8 @@ class MGWP(Model):
         cls,
         history: History,
         *,
-        shocks: Literal["stable", "normal", "student-t", "empirical"] = "stable",
-        method: Literal["koutrouvelis", "ml", "mcculloch", "fama-roll"] = "koutrouvelis",
+        shocks: ShockKind = "stable",
+        method: FitMethod = "koutrouvelis",
         fixed: Mapping[str, float] | None = None,
     ) -> Self:
         """Fit to annual ``price`` and ``dividend`` columns, oldest first.
@@ -143,17 +145,10 @@ class MGWP(Model):
         residuals. For stable shocks ``method`` and ``fixed`` go to ``stablecore.fit``.
         """
         trend = cls(**least_squares(*log_series(history)))
-        laws: dict[str, object] = {}
-        for name, residuals in trend.residuals(history).items():
-            if np.ptp(residuals) < 1e-12:
-                raise ValueError(f"cannot fit the {name}: its residuals are constant")
-            if shocks == "stable":
-                fitted = sc.fit(residuals, method, fixed=fixed)
-                if not fitted.converged:
-                    warn(f"the {method} fit of the {name} did not converge")
-                laws[name] = fitted.law
-            else:
-                laws[name] = _fit_other_law(shocks, residuals)
+        laws = {
+            name: fit_shock(residuals, name, shocks=shocks, method=method, fixed=fixed)
+            for name, residuals in trend.residuals(history).items()
+        }
         return trend.replace(**laws)
 
     def residuals(self, history: History) -> dict[str, Array]:
@@ -200,16 +195,3 @@ def _summable(shock: Shock, years: int) -> sc.Stable:
     if not isinstance(shock, Normal | Stable):
         raise ValueError(f"a forecast law needs normal or stable shocks, not {shock.kind}")
     return shock.law
-
-
-def _fit_other_law(kind: str, residuals: Array) -> Shock:
-    if kind == "normal":
-        return Normal(sd=float(residuals.std(ddof=1)))
-    if kind == "empirical":
-        return Empirical(values=tuple(residuals))
-    if kind == "student-t":
-        from scipy.stats import t
-
-        df, loc, scale = t.fit(residuals)
-        return StudentT(df=df, loc=loc, scale=scale)
-    raise ValueError(f"shocks must be stable, normal, student-t or empirical, not {kind!r}")

@@ -96,6 +96,14 @@ class Product(Parameters):
         """How to show a measure or an outcome: fractions appear as percentages."""
         return "amount"
 
+    def money(self, name: str) -> float | None:
+        """The amount of which a measure or an outcome is a fraction, if there is one."""
+        return None
+
+    def describe(self) -> str:
+        """A sentence or two for the top of a report."""
+        return ""
+
     def bounds(self, name: str) -> tuple[float, float]:
         """The least and greatest values that an outcome can take."""
         return -math.inf, math.inf

@@ -3,29 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import ClassVar, Literal, Self
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar, Literal, Self, Unpack
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from stochalm._measures import Estimate, Sample
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, warn
 from stochalm.products._base import RUIN_PROBABILITIES, Outcomes, Product, split_level
+from stochalm.products._book import Book
 from stochalm.products._model_points import ModelPoint, standard_portfolio
 from stochalm.products._unit_fund import INDEX, UnitFund
 
-# Points valued together: enough to spread Python's overhead, few enough to stay in cache.
-_POINTS_AT_ONCE = 32
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from stochalm._tables import ReadOptions
 
 
 class MaturityGuarantee(Product):
     """A book of policies, each of which matures for at least its guaranteed amount.
 
-    With I the total return, a policy's fund is ``F[t] = (F[t-1] + premium) (1 + I[t]) (1 - charge)``
-    and it claims ``max(0, guarantee - F[term])``. The outcomes are:
+    With I the total return, a policy's fund and claim are::
+
+        F[t]  = (F[t-1] + premium) (1 + I[t]) (1 - charge)
+        claim = max(0, guarantee - F[term])
+
+    The outcomes are:
 
     - ``claim_ratio``: all claims over the total sum assured now in force;
     - ``discounted_claim_ratio``: the same with claims discounted at ``discount_rate``;
@@ -41,6 +48,18 @@ class MaturityGuarantee(Product):
         default_factory=standard_portfolio, min_length=1, repr=False
     )
     discount_rate: float = Field(default=0.04, gt=-0.5, lt=1)
+
+    @field_validator("points", mode="before")
+    @classmethod
+    def _read_named_file(cls, value: object, info: ValidationInfo) -> object:
+        """A study file names its table: by a path, or by ``file`` and the reader's options."""
+        if isinstance(value, str | os.PathLike):
+            value = {"file": value}
+        if not isinstance(value, dict):
+            return value
+        from stochalm.products._book_table import read_named
+
+        return read_named(value, (info.context or {}).get("resolve"))
 
     @model_validator(mode="after")
     def _guarantees_something(self) -> Self:
@@ -59,61 +78,42 @@ class MaturityGuarantee(Product):
         points = tuple(ModelPoint(term=term, premium=paid) for term, paid in premiums.items())
         return cls(points=points, discount_rate=discount_rate)
 
+    @classmethod
+    def from_table(
+        cls,
+        table: str | os.PathLike[str] | pd.DataFrame,
+        *,
+        discount_rate: float = 0.04,
+        **options: Unpack[ReadOptions],
+    ) -> Self:
+        """Model points from a file or a DataFrame, with columns named like their fields."""
+        from stochalm.products._book_table import read_points
+
+        return cls(points=read_points(table, options), discount_rate=discount_rate)
+
     @property
     def sum_assured(self) -> float:
         """The total guaranteed amount, which turns a claim ratio or a reserve into money."""
-        return math.fsum(point.count * point.sum_assured for point in self.points)
+        return Book.of(self.points).sum_assured
 
     def horizon(self) -> int:
         return max(point.term for point in self.points)
 
     def project(self, scenarios: Scenarios) -> Outcomes:
         fund = UnitFund(scenarios.on_grid(self.horizon()))
+        book = Book.of(self.points)
         claims, discounted = np.zeros((2, len(scenarios)))
-        for terms, shortfalls in self._claims(fund):
+        for terms, shortfalls in book.claims(fund):
             claims += _sum_rows(shortfalls)
-            shortfalls *= (1 + self.discount_rate) ** -terms[:, None]
+            shortfalls *= (1 + self.discount_rate) ** -terms
             discounted += _sum_rows(shortfalls)
-        total = self.sum_assured
+        total = book.sum_assured
         return {
             "claim_ratio": claims / total,
             "discounted_claim_ratio": discounted / total,
             "final_year_return": fund.final_year_return(),
             "annualised_return": fund.annualised_return(),
         }
-
-    def _claims(self, fund: UnitFund) -> Iterator[tuple[Array, Array]]:
-        """The terms of a few points at a time, and their claims shaped (point, scenario)."""
-        for charge, points in self._by_charge().items():
-            of_regular = fund.of_regular_premiums(charge, max(point.term for point in points))
-            for first in range(0, len(points), _POINTS_AT_ONCE):
-                terms, premium, opening, guarantee, maturing = np.array(
-                    [
-                        (
-                            p.term,
-                            p.annual_premium,
-                            p.opening_fund,
-                            p.sum_assured,
-                            p.in_force(p.term),
-                        )
-                        for p in points[first : first + _POINTS_AT_ONCE]
-                    ]
-                ).T[:, :, None]
-                rows = terms[:, 0].astype(np.intp)
-                values = of_regular[rows]
-                values *= premium
-                if opening.any():
-                    values += opening * fund.of_single_premium(charge, rows)
-                np.subtract(guarantee, values, out=values)
-                np.maximum(values, 0, out=values)
-                values *= maturing
-                yield terms[:, 0], values
-
-    def _by_charge(self) -> dict[float, list[ModelPoint]]:
-        groups = defaultdict(list)
-        for point in self.points:
-            groups[point.charge].append(point)
-        return groups
 
     def measures(self, outcomes: Outcomes) -> dict[str, Estimate]:
         """Claim frequency and size, reserves, tail expectations and quantiles of the returns."""
@@ -153,6 +153,16 @@ class MaturityGuarantee(Product):
     def unit(self, name: str) -> Literal["fraction"]:
         return "fraction"
 
+    def money(self, name: str) -> float | None:
+        return None if name == "claim_frequency" or "return" in name else self.sum_assured
+
+    def describe(self) -> str:
+        points = f"{len(self.points):,} model point{'s' if len(self.points) > 1 else ''}"
+        return (
+            f"Maturity guarantees on {points} with a total sum assured of "
+            f"{self.sum_assured:,.0f}. Claims and reserves are shares of that sum."
+        )
+
     def bounds(self, name: str) -> tuple[float, float]:
         if name == "claim_ratio":
             return 0.0, 1.0
@@ -166,42 +176,10 @@ class MaturityGuarantee(Product):
         The closing fund is the opening fund plus premiums and investment income, less charges,
         the funds of those who die or lapse, and the funds that mature. Claims come on top.
         """
-        years = self.horizon()
-        returns = UnitFund(scenario.on_grid(years)).yearly_returns()[:, 0]
-        term, policies, premium, fund, guarantee, charge, staying = np.array(
-            [
-                (p.term, p.count, p.annual_premium, p.opening_fund, p.sum_assured, p.charge, stay)
-                for p in self.points
-                for stay in [(1 - p.mortality) * (1 - p.lapse)]
-            ]
-        ).T
-        rows = []
-        for year, earned in enumerate(returns, 1):
-            invested = fund + premium
-            grown = invested * (1 + earned)
-            closing = grown * (1 - charge)
-            left = policies * staying
-            maturing = np.where(term == year, left, 0.0)
-            claims = maturing @ np.maximum(guarantee - closing, 0)
-            rows.append(
-                {
-                    "year": year,
-                    "total_return": earned,
-                    "opening_policies": policies.sum(),
-                    "opening_fund": policies @ fund,
-                    "premiums": policies @ premium,
-                    "investment_income": policies @ (grown - invested),
-                    "charges": policies @ (grown - closing),
-                    "deaths_and_lapses": (policies - left) @ closing,
-                    "maturing_fund": maturing @ closing,
-                    "closing_fund": (left - maturing) @ closing,
-                    "maturing_guarantees": maturing @ guarantee,
-                    "claims": claims,
-                    "discounted_claims": claims / (1 + self.discount_rate) ** year,
-                }
-            )
-            policies, fund = left - maturing, closing
-        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        returns = UnitFund(scenario.on_grid(self.horizon())).yearly_returns()[:, 0]
+        columns = Book.of(self.points).ledger(returns)
+        discounted = columns["claims"] / (1 + self.discount_rate) ** columns["year"]
+        return columns | {"discounted_claims": discounted}
 
 
 def _sum_rows(values: Array) -> Array:

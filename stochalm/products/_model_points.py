@@ -6,29 +6,32 @@ from pydantic import Field, model_validator
 
 from stochalm._support import Parameters
 
+_LARGEST = 1e18
+
 
 class ModelPoint(Parameters):
     """``count`` like policies that mature in ``term`` years. Amounts are for one policy.
 
-    A regular premium is paid at the start of each remaining year, and a single one now. The
-    ``guarantee`` defaults to the current ``fund`` plus those premiums. ``charge`` is the share of
-    the fund taken at each year end. ``mortality`` and ``lapse`` are the shares of policies that
-    leave each year, and they leave without a claim.
+    A regular premium is paid at the start of each remaining year, on top of the current ``fund``,
+    and the ``guarantee`` defaults to the fund plus those premiums. A single premium has been paid:
+    it is the default for both the fund and the guarantee. ``charge`` is the share of the fund
+    taken at each year end. ``mortality`` and ``lapse`` are the shares of policies that leave each
+    year, and they leave without a claim.
     """
 
     term: int = Field(ge=1, le=120)
-    count: float = Field(default=1.0, ge=0)
-    premium: float = Field(default=0.0, ge=0, le=1e15)
+    count: float = Field(default=1.0, ge=0, le=_LARGEST)
+    premium: float = Field(default=0.0, ge=0, le=_LARGEST)
     premium_type: Literal["regular", "single"] = "regular"
-    fund: float = Field(default=0.0, ge=0, le=1e15)
-    guarantee: float | None = Field(default=None, ge=0)
+    fund: float | None = Field(default=None, ge=0, le=_LARGEST)
+    guarantee: float | None = Field(default=None, ge=0, le=_LARGEST)
     charge: float = Field(default=0.0, ge=0, lt=0.25)
     mortality: float = Field(default=0.0, ge=0, le=1)
     lapse: float = Field(default=0.0, ge=0, le=1)
 
     @model_validator(mode="after")
     def _has_something_invested(self) -> Self:
-        if self.premium == self.fund == 0 and not self.model_fields_set & {"premium", "fund"}:
+        if self.fund is None and "premium" not in self.model_fields_set:
             raise ValueError("a model point needs a premium or a fund")
         return self
 
@@ -38,18 +41,22 @@ class ModelPoint(Parameters):
 
     @property
     def opening_fund(self) -> float:
-        """The current fund with any single premium."""
-        return self.fund + (self.premium if self.premium_type == "single" else 0.0)
+        if self.fund is not None:
+            return self.fund
+        return self.premium if self.premium_type == "single" else 0.0
 
     @property
     def sum_assured(self) -> float:
         if self.guarantee is not None:
             return self.guarantee
+        if self.premium_type == "single" and self.premium:
+            return self.premium
         return self.opening_fund + self.term * self.annual_premium
 
-    def in_force(self, years: int) -> float:
-        """The number of policies left after ``years``."""
-        return self.count * ((1 - self.mortality) * (1 - self.lapse)) ** years
+    @property
+    def staying(self) -> float:
+        """The share of policies that stay in force through a year."""
+        return (1 - self.mortality) * (1 - self.lapse)
 
 
 def standard_portfolio() -> tuple[ModelPoint, ...]:

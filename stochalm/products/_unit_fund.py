@@ -12,7 +12,7 @@ INDEX = "total_return_index"
 
 # Within this range no ratio of index values, times any amount of money, can overflow.
 _SAFE_INDEX = 1e100
-_LOG_LARGEST_FUND = 2 * math.log(_SAFE_INDEX)
+LARGEST_FUND = _SAFE_INDEX**2
 
 
 class UnitFund:
@@ -32,6 +32,7 @@ class UnitFund:
             self._log_returns = scenarios.select(self._extreme).log_changes(INDEX).T
             self._index = np.where(safe, self._index, 1.0)
         self._growth = self._index[1:] / self._index[:-1]
+        self._single: Array | None = None
 
     def of_regular_premiums(self, charge: float, years: int) -> Array:
         """``S[t] = (S[t-1] + 1) (1 + I[t]) (1 - charge)`` from ``S[0] = 0``, up to ``years``."""
@@ -46,13 +47,12 @@ class UnitFund:
             funds[1:, self._extreme] = _fund_from_log(logs[1:])
         return funds
 
-    def of_single_premium(self, charge: float, terms: NDArray[np.intp]) -> Array:
-        """What 1 invested now is worth at each of ``terms``."""
-        funds = self._index[terms] / self._index[0]
-        if self._extreme.size:
-            funds[:, self._extreme] = _fund_from_log(self._log_index()[terms])
-        funds *= (1 - charge) ** terms[:, None]
-        return funds
+    def of_single_premium(self, terms: NDArray[np.intp]) -> Array:
+        """What 1 invested now is worth at each of ``terms``, before charges."""
+        if self._single is None:
+            self._single = self._index / self._index[0]
+            self._single[:, self._extreme] = _fund_from_log(self._log_index())
+        return self._single[terms]
 
     def yearly_returns(self) -> Array:
         returns = self._growth - 1
@@ -75,4 +75,4 @@ class UnitFund:
 
 
 def _fund_from_log(logs: Array) -> Array:
-    return bounded_exp(np.minimum(logs, _LOG_LARGEST_FUND))
+    return bounded_exp(np.minimum(logs, math.log(LARGEST_FUND)))

@@ -1,0 +1,97 @@
+"""Model points as columns, valued over many scenarios or followed through one."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from operator import attrgetter
+from typing import Self
+
+import numpy as np
+
+from stochalm._support import Array
+from stochalm.products._model_points import ModelPoint
+from stochalm.products._unit_fund import LARGEST_FUND, UnitFund
+
+# Points valued together: enough to spread Python's overhead, few enough to stay in cache.
+_POINTS_AT_ONCE = 24
+
+_ROW = attrgetter(
+    "charge", "term", "count", "annual_premium", "opening_fund", "sum_assured", "staying"
+)
+
+
+@dataclass(frozen=True)
+class Book:
+    """One entry a model point, in order of charge and then term."""
+
+    charge: Array
+    term: Array
+    count: Array
+    premium: Array
+    fund: Array
+    guarantee: Array
+    staying: Array
+
+    @classmethod
+    def of(cls, points: Sequence[ModelPoint]) -> Self:
+        return cls(*np.array(sorted(map(_ROW, points)), dtype=float).T)
+
+    @property
+    def sum_assured(self) -> float:
+        return math.fsum(self.count * self.guarantee)
+
+    def claims(self, unit: UnitFund) -> Iterator[tuple[Array, Array]]:
+        """The terms of a few points at a time as a column, and their claims by scenario.
+
+        A fund at maturity is linear in the premium and the opening fund, so the years are stepped
+        through once for each distinct charge and not once for each point.
+        """
+        terms = self.term.astype(np.intp)
+        maturing = self.count * self.staying**self.term
+        edges = [0, *(np.flatnonzero(np.diff(self.charge)) + 1), terms.size]
+        for start, end in pairwise(edges):
+            charge = float(self.charge[start])
+            longest = terms[start:end][self.premium[start:end] > 0].max(initial=0)
+            of_regular = unit.of_regular_premiums(charge, int(longest))
+            for first in range(start, end, _POINTS_AT_ONCE):
+                some = slice(first, min(end, first + _POINTS_AT_ONCE))
+                values = of_regular[np.minimum(terms[some], longest)]
+                values *= self.premium[some, None]
+                if self.fund[some].any():
+                    of_single = unit.of_single_premium(terms[some])
+                    of_single *= (self.fund[some] * (1 - charge) ** self.term[some])[:, None]
+                    values += of_single
+                np.subtract(self.guarantee[some, None], values, out=values)
+                np.maximum(values, 0, out=values)
+                values *= maturing[some, None]
+                yield self.term[some, None], values
+
+    def ledger(self, returns: Array) -> dict[str, Array]:
+        """The totals for each year, given the total return in each."""
+        policies, fund = self.count, self.fund
+        rows = []
+        for year, earned in enumerate(returns, 1):
+            invested = fund + self.premium
+            grown = np.minimum(invested, LARGEST_FUND / max(1, 1 + earned)) * (1 + earned)
+            closing = grown * (1 - self.charge)
+            left = policies * self.staying
+            maturing = np.where(self.term == year, left, 0.0)
+            rows.append(
+                {
+                    "year": year,
+                    "total_return": earned,
+                    "opening_policies": policies.sum(),
+                    "opening_fund": policies @ fund,
+                    "premiums": policies @ self.premium,
+                    "investment_income": policies @ (grown - invested),
+                    "charges": policies @ (grown - closing),
+                    "deaths_and_lapses": (policies - left) @ closing,
+                    "maturing_fund": maturing @ closing,
+                    "closing_fund": (left - maturing) @ closing,
+                    "maturing_guarantees": maturing @ self.guarantee,
+                    "claims": maturing @ np.maximum(self.guarantee - closing, 0),
+                }
+            )
+            policies, fund = left - maturing, closing
+        return {name: np.array([row[name] for row in rows]) for name in rows[0]}

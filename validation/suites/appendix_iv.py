@@ -1,0 +1,47 @@
+"""Finkelstein's Appendix IV, replayed with its own random numbers through the product."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import stochalm as alm
+from validation.check import Check
+from validation.thesis import cells
+from validation.thesis.replay import Run, statistics
+
+_CLAIMS = {"M": 799, "A": 679, "Z": 601, "F": 895}
+_SINGLE_TERM_CLAIMS = {"M": {10: 307, 20: 39, 30: 4}, "A": {10: 164, 20: 47, 30: 27}}
+_LEAST_SHARE = 0.85
+
+_CAUSES = {
+    cells.ALPHA_ONE: "have an alpha of 1, for which the thesis's program has no proper sampler",
+    cells.ZERO_UNIFORM: "are within reach of the ten or so scenarios that meet a uniform of "
+    "exactly 0, whose shock is infinite",
+    cells.TERM_FIVE: "are in the term-5 columns, whose printed claim counts no 5-year run nears",
+    cells.MISPRINT: "are misprints that their neighbours contradict",
+    cells.OFF_BY_ONE: "are counts or whole-percent reserves that differ by one, cause unknown",
+    cells.UNEXPLAINED: "differ by more, cause unknown",
+}
+
+
+def checks() -> Iterator[Check]:
+    for name, printed in _CLAIMS.items():
+        found = statistics(Run(alm.MGWP.preset(name)))["nz"]
+        yield Check(f"claims in model {name}", found == printed, f"{found:.0f}, printed {printed}")
+    for name, by_term in _SINGLE_TERM_CLAIMS.items():
+        runs = [Run(alm.MGWP.preset(name), f"term{term}", term) for term in by_term]
+        counts = [round(statistics(run)["nz"]) for run in runs]
+        yield Check(
+            f"claims at terms 10, 20 and 30 in model {name}",
+            counts == list(by_term.values()),
+            f"{counts}, printed {list(by_term.values())}",
+        )
+    verdicts = Counter(cell.verdict for cell in cells.cells())
+    matched, total = verdicts[cells.MATCH], verdicts.total()
+    yield Check(
+        "all printed cells",
+        matched >= _LEAST_SHARE * total,
+        f"{matched:,} of {total:,} match ({matched / total:.1%}; at least {_LEAST_SHARE:.0%} must): "
+        "counts and reserves exactly, extreme fractiles within 5%, the rest within 0.1",
+    )
+    for verdict, cause in _CAUSES.items():
+        yield Check(verdict, None, f"{verdicts[verdict]} cells {cause}")

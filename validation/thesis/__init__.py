@@ -1,0 +1,1 @@
+"""Finkelstein's (1997) simulations, replayed with his own random numbers."""
