@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = warn_once  # type: ignore[assignment]
+        warnings.showwarning = warn_once
         try:
             _application()(arguments, prog_name="stochalm")
         except SystemExit as stop:

@@ -120,6 +120,14 @@ class DeferredAnnuity(Company, Product):
             raise ValueError("the required assets were not found: find_required_assets is false")
         return super().sample(outcomes, name)
 
+    def describe(self) -> str:
+        return (
+            f"{self.policies:,} deferred annuities with a fund of {self.initial_fund:,.0f}, backed "
+            f"by assets of {self.initial_assets:,.0f}: {self.initial_treasury_share:.0%} in 1-year "
+            f"Treasuries and the rest in {self.mortgage_term}-year mortgages. Surplus is at market "
+            f"value after {self.years} years, and ruin is a surplus below zero."
+        )
+
     def label(self, name: str) -> str:
         stem, level = split_level(name)
         if level is not None and stem == "required_assets":

@@ -1,0 +1,159 @@
+"""``stochalm check``: judge a model or a scenario file."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stablecore import __version__
+from stochalm._cli._output import note, show, show_json
+from stochalm._cli._reading import (
+    AcademyOption,
+    DateOrderOption,
+    DecimalOption,
+    EncodingOption,
+    SheetOption,
+)
+from stochalm._engine import simulate
+from stochalm._engine.blocks import whole_number
+from stochalm._engine.memory import require_memory
+from stochalm._report.blocks import Text
+from stochalm._report.review_tables import review_blocks
+from stochalm._scenarios import ScenarioFile, Scenarios, gather, write_scenarios
+from stochalm._studies import load_model
+from stochalm._tables import ReadOptions
+from stochalm.checks import load_history
+from stochalm.checks._history import usual_histories
+from stochalm.checks._review import Review, review
+from stochalm.models import EXAMPLES
+
+_SCENARIOS, _YEARS, _SEED = 2_000, 30, 1
+_BLOCK = 4096
+
+
+def command(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="MODEL_OR_SCENARIO_FILE",
+            help="A bundled model, a model's TOML file, or a scenario file.",
+        ),
+    ],
+    scenarios: Annotated[
+        int | None,
+        typer.Option(metavar="N", help=f"By default {_SCENARIOS:,}, or all those of a file."),
+    ] = None,
+    years: Annotated[
+        int | None, typer.Option(metavar="T", help=f"A model's horizon; by default {_YEARS}.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="S", help=f"A model's seed; by default {_SEED}.")
+    ] = None,
+    history: Annotated[
+        str | None,
+        typer.Option(metavar="NAME_OR_FILE", help="The data set or dated table to compare with."),
+    ] = None,
+    adequate: Annotated[
+        int | None,
+        typer.Option(metavar="K", help="In how many of the scenarios your reserve was adequate."),
+    ] = None,
+    confidence: Annotated[float, typer.Option(help="Of the bound on the adequate share.")] = 0.95,
+    margin: Annotated[float, typer.Option(help="The precision wanted of that share.")] = 0.01,
+    corrected: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the scenarios with Miller's correction added."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+    academy: AcademyOption = None,
+    sheet: SheetOption = None,
+    date_order: DateOrderOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+) -> None:
+    """Judge scenarios: stylised facts beside a history, arbitrage, and how many are enough."""
+    options = ReadOptions(sheet=sheet, date_order=date_order, decimal=decimal, encoding=encoding)
+    past = None if history is None else load_history(history, **options)
+    if _names_a_model(source):
+        if academy is not None:
+            raise ValueError(f"--academy is for a scenario file, and {source} is a model")
+        model, seed = load_model(source), _SEED if seed is None else seed
+        count = _SCENARIOS if scenarios is None else scenarios
+        paths = simulate(
+            model, years=_YEARS if years is None else years, scenarios=count, seed=seed
+        )
+    else:
+        if years is not None or seed is not None:
+            raise ValueError(f"--years and --seed are for a model, and {source} is a scenario file")
+        if corrected is not None and corrected.resolve() == Path(source).resolve():
+            raise ValueError(f"--corrected would overwrite {source}; give another file")
+        model, paths = None, _read(ScenarioFile(source, academy=academy, **options), scenarios)
+
+    found = review(
+        paths, model=model, history=past, adequate=adequate, confidence=confidence, margin=margin
+    )
+    if corrected is not None:
+        if found.correction is None:
+            raise ValueError(
+                f"there is no correcting scenario: {next(iter(found.skipped.values()))}"
+            )
+        written = write_scenarios(found.correction.corrected(), corrected)
+        note(f"Wrote {written:,} scenarios to {corrected}")
+
+    history = history or " and ".join(usual_histories(paths))
+    if as_json:
+        about = {"format": 1, "version": __version__, "source": source, "seed": seed}
+        size = {"scenarios": len(paths), "years": float(paths.time[-1]), "series": paths.names}
+        settings = {"history": history or None, "confidence": confidence, "margin": margin}
+        parameters = {"model": None if model is None else model.model_dump(mode="json")}
+        show_json(about | size | settings | _document(found) | parameters)
+        return
+    heading = f"{source}: {len(paths):,} scenarios of {paths.time[-1]:g} years"
+    show(
+        Text(heading if seed is None else f"{heading}, seed {seed}"),
+        *review_blocks(
+            found, count=len(paths), history=history, confidence=confidence, margin=margin
+        ),
+    )
+
+
+def _names_a_model(source: str) -> bool:
+    path = Path(source)
+    return source in EXAMPLES or ".toml" in path.name.lower() or not (path.suffix or path.exists())
+
+
+def _read(file: ScenarioFile, wanted: int | None) -> Scenarios:
+    """The first ``wanted`` scenarios of a file, or all of them."""
+    limit = None if wanted is None else whole_number("scenarios", wanted, 1)
+    blocks, count = [], 0
+    for block in file.blocks(_BLOCK):
+        blocks.append(block.select(slice(None if limit is None else limit - count)))
+        count += len(blocks[-1])
+        size = 8 * count * file.time.size * len(file.names)
+        require_memory(size, f"the first {count:,} scenarios (--scenarios takes fewer)")
+        if count == limit:
+            break
+    if limit is not None and count < limit:
+        raise ValueError(f"{limit:,} scenarios were asked for, but {file.path} has {count:,}")
+    for remark in file.notes:
+        note(f"{file.path}: {remark}")
+    return gather(iter(blocks), count)
+
+
+def _document(found: Review) -> dict[str, object]:
+    correction = None
+    if found.correction is not None:
+        scenario = found.correction.scenario
+        correction = {
+            "copies": found.correction.copies,
+            "time": scenario.time.tolist(),
+            "series": {name: scenario[name][0].tolist() for name in scenario.names},
+        }
+    return {
+        "stylised_facts": [asdict(fact) for fact in found.facts],
+        "arbitrage": found.arbitrage and asdict(found.arbitrage),
+        "stationary_law": found.stationary and asdict(found.stationary),
+        "adequacy": [asdict(case) for case in found.adequacy],
+        "skipped": found.skipped,
+        "correction": correction,
+    }

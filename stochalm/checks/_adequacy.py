@@ -1,0 +1,79 @@
+"""What a count of adequate scenarios says about all that the model could give (Tan 1988)."""
+
+import bisect
+import math
+from statistics import NormalDist
+from typing import Literal
+
+from stochalm._engine.blocks import whole_number
+from stochalm._measures import Estimate
+from stochalm._measures.estimate import check_probability
+
+Method = Literal["exact", "normal"]
+
+_MOST_SCENARIOS = 10**12
+
+
+def adequate_share(
+    adequate: int,
+    scenarios: int,
+    *,
+    confidence: float = 0.95,
+    two_sided: bool = False,
+    method: Method = "exact",
+) -> Estimate:
+    """The share of adequate scenarios, with a lower bound or, if ``two_sided``, an interval.
+
+    The exact bounds are Clopper and Pearson's. "normal" is Tan's approximation, whose lower bound
+    is too high for a share near 1.
+    """
+    scenarios = whole_number("scenarios", scenarios, 1)
+    if whole_number("adequate", adequate, 0) > scenarios:
+        raise ValueError(f"adequate is {adequate:,}, but there are only {scenarios:,} scenarios")
+    return _bounds(adequate / scenarios, scenarios, confidence, two_sided, method)
+
+
+def scenarios_needed(
+    share: float,
+    *,
+    margin: float,
+    confidence: float = 0.95,
+    two_sided: bool = False,
+    method: Method = "exact",
+) -> int:
+    """The fewest scenarios at which an observed ``share`` has its bounds within ``margin``."""
+    if not 0 <= share <= 1:
+        raise ValueError(f"share must be a fraction from 0 to 1, not {share}")
+    check_probability("margin", margin)
+
+    def precise(count: int) -> bool:
+        bounds = _bounds(share, count, confidence, two_sided, method)
+        return share - bounds.low <= margin and (not two_sided or bounds.high - share <= margin)
+
+    enough = 1
+    while not precise(enough):
+        if (enough := 2 * enough) > _MOST_SCENARIOS:
+            raise ValueError(f"a margin of {margin:g} needs over {_MOST_SCENARIOS:.0e} scenarios")
+    return bisect.bisect_left(range(enough), True, lo=1, key=precise)
+
+
+def _bounds(
+    share: float, count: int, confidence: float, two_sided: bool, method: Method
+) -> Estimate:
+    from scipy.special import betaincinv
+
+    if not 0.5 <= confidence < 1:
+        raise ValueError(f"confidence must be a fraction from 0.5 to below 1, not {confidence}")
+    tail = (1 - confidence) / (2 if two_sided else 1)
+    if method == "exact":
+        hits, misses = share * count, (1 - share) * count
+        low = float(betaincinv(hits, misses + 1, tail)) if hits else 0.0
+        high = float(betaincinv(hits + 1, misses, 1 - tail)) if misses else 1.0
+    elif method == "normal":
+        if share in (0, 1):
+            raise ValueError(f"the normal method gives no bound for a share of {share:g}")
+        reach = -NormalDist().inv_cdf(tail) * math.sqrt(share * (1 - share) / count)
+        low, high = max(share - reach, 0.0), min(share + reach, 1.0)
+    else:
+        raise ValueError(f"method is {method!r}; choose from exact, normal")
+    return Estimate(share, low, high if two_sided else 1.0)

@@ -1,0 +1,133 @@
+"""A history of yields or of equity returns, as a single scenario."""
+
+import os
+import re
+from pathlib import Path
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stochalm import datasets
+from stochalm._curves import convert, rate_maturities, rate_name
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array
+from stochalm._tables import ReadOptions, Table
+from stochalm.checks._grid import PERIODS
+
+INDEX = "total_return_index"
+
+# As in rate_10y, yield_90d_pct, "3 Mo" and "30-year", or the Federal Reserve's DGS10 and DGS3MO.
+_MATURITY = re.compile(r"(\d+(?:\.\d+)?)[ _-]?(d(?:ay)?|m(?:o|onth)?|y(?:r|ear)?)s?(?![a-z])")
+_FRED_MATURITY = re.compile(r"d?gs(\d+)(m?)o?$")
+_DAYS_IN = {"d": 1, "m": 30, "y": 360}
+_THIRTY_YEAR_SETS = ("treasury-30y", "treasury-30y-month-end")
+_EFFECTIVE_SETS = ("treasury-curves",)
+_HIGHEST_FRACTION = 0.5
+
+
+def usual_histories(scenarios: Scenarios) -> list[str]:
+    """The bundled data sets that are most like these scenarios."""
+    has_rates = rate_maturities(scenarios.names) or "short_rate" in scenarios
+    suits = {"treasury-curves": has_rates, "uk-hybrid": INDEX in scenarios}
+    return [name for name in suits if suits[name]]
+
+
+def load_history(source: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Scenarios:
+    """A bundled data set or a dated table, as one scenario.
+
+    Yields are bond-equivalent, in columns that name a maturity, such as ``rate_10y`` or ``3 Mo``.
+    Equity is a ``total_return_index``, or a ``price`` and a ``dividend`` at its yearly rate.
+    Daily and weekly values are taken at each month's end. The longest stretch without a gap in any
+    column is used.
+    """
+    bundled = datasets.catalogue().get(str(source))
+    if bundled is None and not Path(source).exists():
+        names = ", ".join(datasets.catalogue())
+        raise ValueError(f"the history {source} is neither a file nor one of {names}")
+    table = Table.read(bundled.path if bundled else source, **options).in_date_order()
+    frequency = table.periods_per_year()
+    if table.dates is None or frequency is None or not (frequency in PERIODS or frequency > 12):
+        raise ValueError(f"the history {source} needs dates, at even steps of a year or less")
+    per_year = min(round(frequency), 12)
+
+    if source in _THIRTY_YEAR_SETS:
+        columns = {rate_name(30): _yields(table, "yield_pct")}
+    else:
+        columns = _equity(table) or _curve(table)
+    if not columns:
+        raise ValueError(
+            f"the history {source} has no column that names a maturity, such as rate_10y, and "
+            f"neither {INDEX} nor price and dividend; it has {', '.join(table.names[:20])}"
+        )
+    periods = table.dates.astype("datetime64[M]").astype(np.intp) * per_year // 12
+    series = _unbroken(table, {n: _period_ends(v, periods) for n, v in columns.items()}, per_year)
+    if source in _EFFECTIVE_SETS:
+        series = {name: convert(v, "effective", "bond-equivalent") for name, v in series.items()}
+    if "price" in series:
+        price, dividend = series["price"], series["dividend"]
+        growth = (price[1:] + dividend[1:] / per_year) / price[:-1]
+        series = {INDEX: np.cumprod(np.append(1.0, growth))}
+    if not bundled:
+        table.warn()
+    time = np.arange(len(next(iter(series.values())))) / per_year
+    return Scenarios(time, {name: values[None] for name, values in series.items()})
+
+
+def _equity(table: Table) -> dict[str, Array]:
+    names = {INDEX: table.find(INDEX)}
+    if not names[INDEX]:
+        names = {"price": table.find("price", "p"), "dividend": table.find("dividend", "d")}
+    found = {}
+    for series, name in names.items():
+        if name is None:
+            return {}
+        values = found[series] = table.numbers(name)
+        if (wrong := values < 0 if series == "dividend" else values <= 0).any():
+            raise table.error(int(wrong.argmax()), name, "must be positive")
+    return found
+
+
+def _curve(table: Table) -> dict[str, Array]:
+    found: dict[str, str] = {}
+    for name in table.numeric_names():
+        if match := _MATURITY.search(name.lower()) or _FRED_MATURITY.match(name.lower()):
+            series = rate_name(float(match[1]) * _DAYS_IN[match[2][:1] or "y"] / _DAYS_IN["y"])
+            if found.setdefault(series, name) != name:
+                raise ValueError(f"the history has both {found[series]} and {name} for {series}")
+    yields = {series: _yields(table, name) for series, name in found.items()}
+    unmarked = [series for series, name in found.items() if not table.in_percent(name)]
+    highest = max((np.nanmax(np.abs(yields[series])) for series in unmarked), default=0)
+    if highest > _HIGHEST_FRACTION:
+        table.notes.append(f"Read the yields as percentages, since they reach {highest:g}.")
+        yields |= {series: yields[series] / 100 for series in unmarked}
+    return yields
+
+
+def _yields(table: Table, name: str) -> Array:
+    return table.numbers(name) / (100 if table.in_percent(name) else 1)
+
+
+def _period_ends(values: Array, periods: NDArray[np.intp]) -> Array:
+    """The last value in each period from the first to the last, or NaN where it has none."""
+    ends = np.full(periods[-1] - periods[0] + 1, np.nan)
+    known = np.flatnonzero(~np.isnan(values))[::-1]
+    places, last = np.unique(periods[known] - periods[0], return_index=True)
+    ends[places] = values[known[last]]
+    return ends
+
+
+def _unbroken(table: Table, series: dict[str, Array], per_year: int) -> dict[str, Array]:
+    complete = ~np.isnan(list(series.values())).any(axis=0)
+    edges = np.flatnonzero(np.diff(complete, prepend=False, append=False)).reshape(-1, 2)
+    start, end = max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
+    if end - start <= per_year:
+        raise ValueError(
+            f"the history {table.grid.source} does not last a year with every column present"
+        )
+    if end - start < complete.size:
+        table.notes.append(
+            f"Used the longest stretch without a gap: {end - start} of {complete.size} "
+            f"{PERIODS[per_year]} values."
+        )
+    return {name: values[start:end] for name, values in series.items()}

@@ -1,0 +1,88 @@
+"""What scenarios say that a future payment is worth today."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stochalm._curves import interpolate, rate_maturities, zero_prices
+from stochalm._scenarios import Scenarios
+from stochalm._support import Array
+from stochalm.checks._grid import on_finest_grid
+
+_SAME_START = 1e-9
+
+
+def half_years(longest: float) -> Array:
+    """0, 0.5, ..., ``longest``."""
+    return np.arange(round(2 * longest) + 1) / 2
+
+
+class Prices:
+    """Zero-coupon prices at each year end, and discount factors along each path.
+
+    Paths are discounted by their ``discount_factor`` series, or else by rolling over a bond that
+    lasts one step.
+    """
+
+    def __init__(self, scenarios: Scenarios) -> None:
+        quotes = rate_maturities(scenarios.names)
+        self.maturities = list(quotes.values())
+        if not quotes or self.maturities[-1] < 1:
+            raise ValueError(
+                "there is no starting curve to test against: that takes a yield of a year or "
+                f"longer, such as rate_10y, and the scenarios have {', '.join(scenarios.names)}"
+            )
+        grid, per_year = on_finest_grid(scenarios)
+        for name in quotes:
+            if not (np.isfinite(grid[name]).all() and grid[name].min() > -1):
+                raise ValueError(f"{name} reaches -100%, infinity or NaN, so bonds have no price")
+            if np.ptp(grid[name][:, 0]) > _SAME_START:
+                raise ValueError(f"the scenarios have no one starting curve: {name} differs at 0")
+
+        def curves(step: int) -> Array:
+            return np.stack([grid[name][:, step] for name in quotes], axis=-1)
+
+        steps = grid.time.size - 1
+        self.years = steps // per_year
+        #: The longest term that the starting curve prices without extrapolation.
+        self.reach = math.floor(2 * self.maturities[-1]) / 2
+        self.yields = np.array([curves(step) for step in range(0, steps + 1, per_year)])
+        if "discount_factor" in grid:
+            self.discount: Array = grid["discount_factor"][:, ::per_year].T
+        else:
+            rolled = [np.ones(len(grid))]
+            for step in range(steps):
+                bond = zero_prices(self.maturities, curves(step), 1 / per_year)[:, 0]
+                rolled.append(rolled[-1] * bond)
+            self.discount = np.array(rolled[::per_year])
+
+    def today(self, terms: ArrayLike) -> Array:
+        """The starting curve's price of 1 paid after each of ``terms``."""
+        prices = zero_prices(self.maturities, self.yields[0, 0], terms)
+        if (prices <= 0).any():
+            raise ValueError("the starting curve rises so steeply that a payment has no value")
+        return prices
+
+    def discounted(self, year: int, terms: ArrayLike) -> Array:
+        """Bonds with ``terms`` to run at ``year``, discounted to today: (scenario, term)."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            prices = zero_prices(self.maturities, self.yields[year], terms)
+            values: Array = self.discount[year, :, None] * prices
+        if not np.isfinite(values).all():
+            raise ValueError(f"some discounted prices at year {year} are infinite or NaN")
+        return values
+
+    def interpolation_error(self, year: int, term: float) -> float:
+        """How far, relatively, a price at ``year`` may be off because yields are interpolated.
+
+        It is the effect on the median curve of putting every yield between two quotes at the
+        higher of them, or at the lower.
+        """
+        quotes = np.median(self.yields[year], axis=0)
+        dates = half_years(math.ceil(self.maturities[-1]))[1:]
+        position = np.interp(dates, self.maturities, np.arange(len(quotes)))
+        around = quotes[np.array([np.floor(position), np.ceil(position)], dtype=np.intp)]
+        curves = [interpolate(self.maturities, quotes, dates), *np.sort(around, axis=0)]
+        straight, *stepped = zero_prices(dates, curves, term)[:, 0]
+        return float(np.abs(stepped / straight - 1).max()) if straight > 0 else 0.0
