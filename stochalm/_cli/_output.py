@@ -1,9 +1,6 @@
 """The terminal: results go to standard output, everything else to standard error."""
 
 import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from stochalm._report.blocks import Block, Chart, Code, Notice, Table
@@ -104,24 +101,3 @@ def _grid(table: Table, separator: str, room: int) -> "rich.table.Table":
     for row in rows:
         grid.add_row(*row)
     return grid
-
-
-@contextmanager
-def progress_bar(description: str, *, delay: float = 1.0) -> Iterator[Callable[[int, int], None]]:
-    """Give ``advance(done, total)``. A terminal shows a bar once ``delay`` seconds have passed."""
-    due = time.monotonic() + delay
-    with ExitStack() as stack:
-        bar = None
-
-        def advance(done: int, total: int) -> None:
-            nonlocal bar
-            if bar is None and time.monotonic() >= due and sys.stderr.isatty():
-                from rich.console import Console
-                from rich.progress import Progress
-
-                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
-                bar.add_task(description)
-            if bar is not None:
-                bar.update(bar.task_ids[0], completed=done, total=total)
-
-        yield advance

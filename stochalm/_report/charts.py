@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from stochalm._report.blocks import Chart
@@ -36,6 +36,11 @@ _STYLE = {
 def colour(index: int) -> str:
     """The colour of the ``index``-th line of a chart."""
     return _COLOURS[index % len(_COLOURS)]
+
+
+def legend_of(labels: Iterable[str]) -> list[tuple[str, str]]:
+    """A legend in which ``labels`` take the colours in turn."""
+    return [(label, colour(i)) for i, label in enumerate(labels)]
 
 
 def literal(label: str) -> str:

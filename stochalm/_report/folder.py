@@ -15,11 +15,8 @@ def require_writable(folder: Path) -> None:
         raise ValueError(f"cannot write to the folder {folder}: permission denied")
 
 
-def write_together(folder: Path, files: Mapping[str, str | Iterable[str] | None]) -> None:
-    """Write ``files``, each a text or a stream of pieces, as UTF-8: all of them or none.
-
-    A name that maps to None belongs to the set but has no successor, and is removed.
-    """
+def write_together(folder: Path, files: Mapping[str, str | Iterable[str]]) -> None:
+    """Write ``files``, each a text or a stream of pieces, as UTF-8: all of them or none."""
     require_writable(folder)
     for name in files:
         if (folder / name).is_dir():
@@ -30,8 +27,6 @@ def write_together(folder: Path, files: Mapping[str, str | Iterable[str] | None]
         new.mkdir()
         old.mkdir()
         for name, content in files.items():
-            if content is None:
-                continue
             try:
                 _write(new / name, [content] if isinstance(content, str) else content)
             except OSError as error:
@@ -53,10 +48,7 @@ def _swap(names: list[str], folder: Path, new: Path, old: Path) -> None:
         for name in names:
             if name not in additions:
                 _keep(folder / name, old / name)
-            if (new / name).exists():
-                os.replace(new / name, folder / name)
-            else:
-                (folder / name).unlink(missing_ok=True)
+            os.replace(new / name, folder / name)
     except BaseException:
         for name in additions:
             (folder / name).unlink(missing_ok=True)

@@ -5,9 +5,10 @@ import math
 import re
 from collections.abc import Mapping
 
+from stochalm._support.cells import as_text_cell
+
 # Control characters, the marks that reverse the direction of text, and halves of surrogate pairs.
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-_FORMULA_MARKS = ("=", "+", "-", "@")
 
 
 def printable(text: str) -> str:
@@ -17,9 +18,7 @@ def printable(text: str) -> str:
 
 def spreadsheet_text(text: str) -> str:
     """``text`` as a CSV cell, quoted if need be, that a spreadsheet will not take for a formula."""
-    text = printable(text)
-    if text.lstrip().startswith(_FORMULA_MARKS):
-        text = "'" + text
+    text = as_text_cell(printable(text))
     if any(mark in text for mark in ',;"\n'):
         return '"' + text.replace('"', '""') + '"'
     return text

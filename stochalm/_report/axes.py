@@ -1,0 +1,46 @@
+"""Scales and labels for axes that must show heavy tails."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stochalm._report.charts import literal
+from stochalm._report.numbers import tick
+from stochalm._support import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_Direction = Literal["x", "y"]
+
+# matplotlib's margins overflow beyond this.
+_LARGEST = 1e150
+
+
+def drawable(values: ArrayLike) -> Array:
+    return np.asarray(values, dtype=float).clip(-_LARGEST, _LARGEST)
+
+
+def label_axis(axes: "Axes", direction: _Direction, unit: str, title: str = "") -> None:
+    """Ticks in percent or in short amounts. Call it after setting the scale."""
+    from matplotlib import ticker
+
+    axis = axes.xaxis if direction == "x" else axes.yaxis
+    if axis.get_scale() == "log":
+        decades = np.ptp(np.log10(axis.get_view_interval()))
+        if decades < 2.5:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: tick(unit, value)))
+    axis.set_label_text(literal(title))
+
+
+def fit_scale(axes: "Axes", direction: _Direction, values: Sequence[ArrayLike]) -> bool:
+    """Use a log scale if ``values`` are positive and far apart, and say whether it was."""
+    joined = drawable(np.concatenate([np.ravel(each) for each in values]))
+    logarithmic = bool(joined.size and 0 < 15 * joined.min() < joined.max())
+    if logarithmic:
+        axes.set(**{f"{direction}scale": "log"})
+    return logarithmic

@@ -1,0 +1,129 @@
+"""Charts of a study's results: the comparison, the tail, and ruin against capital."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stochalm._engine import Result
+from stochalm._measures import Estimate
+from stochalm._report.axes import drawable, fit_scale, label_axis
+from stochalm._report.blocks import Chart
+from stochalm._report.charts import chart, colour, legend_of, literal
+from stochalm._report.numbers import number_writer
+from stochalm._support import Array
+from stochalm.products import Product
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# A tail is drawn as far as the last few scenarios, beyond which it is noise.
+_FEWEST_IN_TAIL = 5
+
+
+def comparison_chart(
+    measures: Mapping[str, Mapping[str, Estimate]], names: Sequence[str], product: Product
+) -> Chart:
+    """Bars for ``names``, which share a unit, under each model."""
+    unit, thickness = product.unit(names[0]), 0.8 / len(measures)
+
+    def draw(axes: "Axes") -> None:
+        write = number_writer(unit, [row[n].value for row in measures.values() for n in names])
+        for i, row in enumerate(measures.values()):
+            for j, estimate in enumerate(row[name] for name in names):
+                y = j - 0.4 + (i + 0.5) * thickness
+                value, low, high = (
+                    float(drawable(x)) if np.isfinite(x) else None
+                    for x in (estimate.value, estimate.low, estimate.high)
+                )
+                axes.barh(y, value or 0, 0.88 * thickness, color=colour(i))
+                if low is not None and high is not None:
+                    axes.plot([low, high], [y, y], color="#1c2733", lw=1, marker="|", ms=5)
+                axes.annotate(
+                    write(estimate.value),
+                    (max(high or 0, value or 0, 0), y),
+                    (5, 0),
+                    textcoords="offset points",
+                    va="center",
+                )
+        axes.set_yticks(range(len(names)), [literal(product.label(name)) for name in names])
+        axes.set_ylim(len(names) - 0.5, -0.5)
+        axes.margins(x=0.1)
+        axes.grid(axis="y", visible=False)
+        label_axis(axes, "x", unit)
+
+    return chart(
+        "The models compared",
+        draw,
+        caption="The black lines are 95% intervals for simulation error.",
+        legend=legend_of(measures),
+        wide=True,
+        height=min(12, 0.6 + len(names) * (0.16 + 0.2 * len(measures))),
+    )
+
+
+def tail_chart(results: Mapping[str, Result], product: Product) -> Chart:
+    """The headline outcome against how rarely it is reached."""
+    upper, label = product.adverse_tail == "upper", product.label(product.headline)
+    curves = [_tail(result.outcomes[product.headline], upper) for result in results.values()]
+
+    def draw(axes: "Axes") -> None:
+        for i, (periods, values) in enumerate(curves):
+            axes.plot(periods, values, color=colour(i), marker="o" if periods.size < 10 else "")
+        axes.set_xscale("log")
+        values = np.concatenate([values for _, values in curves])
+        sizes = np.abs(values[values != 0])
+        if sizes.size and values.min() >= 0:
+            axes.set_yscale("log", nonpositive="mask")
+            axes.set_ylim(max(sizes.min(), sizes.max() / 1e3) / 1.3, sizes.max() * 1.3)
+        elif sizes.size:
+            linear = max(np.quantile(sizes, 0.1), sizes.max() / 1e4)
+            axes.set_yscale("symlog", linthresh=10 ** np.round(np.log10(linear)))
+        label_axis(axes, "x", "amount", "Once in this many scenarios")
+        label_axis(axes, "y", product.unit(product.headline), label)
+
+    return chart(
+        f"{label} in the worst scenarios",
+        draw,
+        caption=f"The {label.lower()} that one scenario in so many reaches or "
+        f"{'exceeds' if upper else 'falls below'}. Both scales are logarithmic.",
+        legend=legend_of(results),
+    )
+
+
+def _tail(values: Array, upper: bool) -> tuple[Array, Array]:
+    count = values.size
+    fewest = _FEWEST_IN_TAIL if count >= 100 * _FEWEST_IN_TAIL else 1
+    ranks = np.unique(np.geomspace(fewest, max(1, count // 2), 120).round().astype(int))
+    return count / ranks, drawable(np.sort(values)[count - ranks if upper else ranks - 1])
+
+
+def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:
+    """Ruin probability against capital, with its interval as a band."""
+    curves = [
+        np.array(
+            [(x, e.value, e.low, e.high) for x, e in result.ruin_curve().items() if e.value > 0]
+        ).reshape(-1, 4)
+        for result in results.values()
+    ]
+    label = product.label(product.capital)
+
+    def draw(axes: "Axes") -> None:
+        for i, curve in enumerate(curves):
+            capital, value, low, high = drawable(curve).T
+            axes.fill_between(capital, low, high, color=colour(i), alpha=0.2, lw=0)
+            axes.plot(capital, value, color=colour(i), marker="o" if len(curve) < 10 else "")
+        if any(curve.size for curve in curves):
+            axes.set_yscale("log")
+            fit_scale(axes, "x", [curve[:, 0] for curve in curves])
+        else:
+            axes.text(0.5, 0.5, "No scenario needs more than the rest", ha="center")
+        label_axis(axes, "x", product.unit(product.capital), f"Capital, as {label.lower()}")
+        label_axis(axes, "y", "fraction", "Ruin probability")
+
+    return chart(
+        "Ruin probability against capital",
+        draw,
+        caption="The chance that this much capital is not enough. Bands are 95% intervals.",
+        legend=legend_of(results),
+    )

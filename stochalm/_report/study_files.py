@@ -1,0 +1,29 @@
+"""The three files of a study's run."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from stochalm._report.folder import write_together
+from stochalm._report.ledgers import Ledger
+from stochalm._report.study_data import outcomes_csv, results_document
+from stochalm._report.text import to_json
+from stochalm._studies import StudyResult
+
+
+def write_report(result: StudyResult, folder: str | os.PathLike[str]) -> None:
+    """Write results.json, outcomes.csv and report.html. If that fails, earlier ones stay whole."""
+    write_study_files(result, Path(folder), ())
+
+
+def write_study_files(outcome: StudyResult, folder: Path, ledgers: Sequence[Ledger]) -> None:
+    from stochalm._report.study_page import study_page  # Most runs need none of its modules.
+
+    write_together(
+        folder,
+        {
+            "report.html": study_page(outcome, ledgers),
+            "outcomes.csv": outcomes_csv(outcome.results),
+            "results.json": to_json(results_document(outcome, ledgers)),
+        },
+    )

@@ -1,0 +1,151 @@
+"""report.html: the answer first, then the evidence, then all that is needed to rerun it."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from stablecore import __version__
+from stochalm._report import analysis_charts, fan_charts, outcome_charts, study_tables
+from stochalm._report.blocks import Block, Code, Notice, Section, Table, Text
+from stochalm._report.fit_charts import fit_charts
+from stochalm._report.ledgers import Ledger, ledger_table
+from stochalm._report.numbers import listed, number_writer
+from stochalm._report.page import render_page
+from stochalm._report.parameters import in_brief, parameter_values
+from stochalm._report.study_data import environment, product_parameters
+from stochalm._studies import StudyResult
+from stochalm._studies.changes import flattened
+from stochalm._studies.loading import Study
+from stochalm._studies.trials import quietly
+from stochalm.models import Model
+from stochalm.models._base import Fittable
+from stochalm.products._base import split_level
+
+_MOST_COMPARED = 4
+
+
+def study_page(outcome: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
+    study, results = outcome._study, outcome.results
+    product = study.product
+    tails: list[Block] = [outcome_charts.tail_chart(results, product)]
+    if all(product.capital in result.outcomes for result in results.values()):
+        with quietly():
+            tails.append(outcome_charts.ruin_chart(results, product))
+    fans: list[Block] = [Text(fan_charts.EXPLANATION), *fan_charts.fan_charts(results, product)]
+    sections = [
+        Section("Summary", list(_summary(outcome))),
+        Section("Warnings", [Notice(warning) for warning in outcome.warnings]),
+        Section("Results", study_tables.comparison_tables(outcome)),
+        Section("The tail", tails),
+        Section("What drives the answer", list(_analyses(outcome))),
+        Section("The scenarios", fans),
+        Section("Fit to the history", list(_fits(study))),
+        Section("Year by year", [ledger_table(ledger, product) for ledger in ledgers]),
+        Section("Assumptions", list(_assumptions(study))),
+        Section("Rerunning this study", list(_provenance(outcome))),
+    ]
+    return render_page(study.title, study_tables.scope(outcome), sections)
+
+
+def _summary(outcome: StudyResult) -> Iterator[Block]:
+    study = outcome._study
+    names = _leading_measures(outcome)
+    yield from map(Text, filter(None, [study.file.description, study.product.describe()]))
+    yield Text(_finding(outcome, names[0]))
+    yield outcome_charts.comparison_chart(outcome.measures, names, study.product)
+    origins = [[name, source.origin] for name, source in study.sources.items()]
+    caution = (
+        "Every figure is conditional on its model. A stable law is one model among several, and "
+        "a history of a few decades says little about the rarest events."
+    )
+    yield Table("", ["Model", "What it is"], origins, caution, text_columns=2)
+
+
+def _leading_measures(outcome: StudyResult) -> list[str]:
+    """The measures of capital if any are reported, else the first measure and its like."""
+    product = outcome._study.product
+    stems = {name: split_level(name)[0] for name in next(iter(outcome.measures.values()))}
+    wanted = [stem for stem in stems.values() if stem in ("reserve", product.capital)]
+    lead = next(iter(wanted or stems.values()))
+    return [name for name, stem in stems.items() if stem == lead][:_MOST_COMPARED]
+
+
+def _finding(outcome: StudyResult, name: str) -> str:
+    product = outcome._study.product
+    values = {model: measures[name].value for model, measures in outcome.measures.items()}
+    write = number_writer(product.unit(name), values.values())
+    figures = listed(f"{write(value)} under {model}" for model, value in values.items())
+    sentence = f"{product.label(name)}: {figures}."
+    least, greatest = min(values.values()), max(values.values())
+    if 0 < 1.1 * least < greatest < float("inf"):
+        sentence += f" The highest is {greatest / least:,.1f} times the lowest."
+    return sentence
+
+
+def _analyses(outcome: StudyResult) -> Iterator[Block]:
+    file, product = outcome._study.file, outcome._study.product
+    for asked, ranges in zip(file.uncertainty, outcome.uncertainties, strict=True):
+        yield analysis_charts.refit_chart(ranges, asked.model, product)
+        yield from study_tables.uncertainty_blocks(ranges, asked.model, product)
+    for ends, gap in zip(file.attribution, outcome.attributions, strict=True):
+        yield analysis_charts.waterfall(gap, ends.start, ends.end, product)
+        yield study_tables.attribution_table(gap, ends.start, ends.end, product)
+    for wanted, sweep in zip(file.sweep, outcome.sweeps, strict=True):
+        yield analysis_charts.heat_map(sweep, wanted.model, product)
+        if not analysis_charts.holds_figures(sweep):
+            yield study_tables.sweep_table(sweep, wanted.model, product)
+
+
+def _fits(study: Study) -> Iterator[Block]:
+    for name, source in study.sources.items():
+        if source.fitting and isinstance(fitted := source.fitting.fitted, Fittable):
+            for field, residuals in fitted.residuals(source.fitting.history).items():
+                subject = f"{name}, {field.replace('_', ' ')}"
+                yield Text(f"{subject}: {len(residuals):,} residuals. {source.origin}.")
+                yield from fit_charts(residuals, getattr(fitted, field), subject)
+
+
+def _assumptions(study: Study) -> Iterator[Block]:
+    by_kind: dict[type, dict[str, dict[str, object]]] = {}
+    for name, source in study.sources.items():
+        if isinstance(source.model, Model):
+            by_kind.setdefault(type(source.model), {})[name] = parameter_values(source.model)
+    for kind, models in by_kind.items():
+        keys = [*dict.fromkeys(key for values in models.values() for key in values)]
+        parts = [key.partition(".")[0] for key in keys]
+        rows = [
+            [key, *(in_brief(values.get(key, "")) for values in models.values())]
+            for key in sorted(keys, key=lambda key: parts.index(key.partition(".")[0]))
+        ]
+        yield Table(f"Models: {kind.__name__}", ["Parameter", *models], rows)
+    values = flattened(product_parameters(study))
+    yield Table(
+        "Product",
+        ["Parameter", "Value"],
+        [[key, in_brief(value)] for key, value in values.items()],
+        "results.json has every parameter in full.",
+    )
+
+
+def _provenance(outcome: StudyResult) -> Iterator[Block]:
+    study, versions = outcome._study, environment()
+    yield Text(
+        f"With stablecore {__version__} and the files below, this command gives the same figures "
+        f"on any number of workers. This run used Python {versions['python']}, NumPy "
+        f"{versions['numpy']} and the {versions['instruction_set']} kernels; another kind of "
+        "processor agrees to rounding."
+    )
+    yield Code(outcome.command)
+    yield Table("", ["Input", "SHA-256"], list(study.checksums.items()), text_columns=2)
+    yield Text("The study file:")
+    yield Code(_without_comment_lines(study.text))
+
+
+def _without_comment_lines(text: str) -> str:
+    lines = (line for line in text.splitlines() if not line.lstrip().startswith("#"))
+    shorter = re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip()
+    with suppress(tomllib.TOMLDecodeError):
+        if tomllib.loads(shorter) == tomllib.loads(text):  # Else a line was part of a string.
+            return shorter
+    return text

@@ -1,0 +1,135 @@
+"""The tables of a study, for the terminal and the page alike."""
+
+from collections.abc import Iterator, Sequence
+
+from stochalm._measures import Estimate
+from stochalm._report.blocks import Block, Cell, Table, Text
+from stochalm._report.numbers import estimate_cell, interval, listed, number_writer
+from stochalm._report.parameters import in_brief
+from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
+from stochalm.products import Product
+
+_INTERVALS = "In brackets: 95% intervals for simulation error."
+
+
+def scope(outcome: StudyResult) -> str:
+    """How many scenarios, and from which seed."""
+    counts = {name: len(result) for name, result in outcome.results.items()}
+    if len(distinct := set(counts.values())) == 1:
+        words = f"{distinct.pop():,} scenarios" + (" for each model" if len(counts) > 1 else "")
+    else:
+        words = listed(f"{count:,} scenarios for {name}" for name, count in counts.items())
+    seeded = any(result.seed is not None for result in outcome.results.values())
+    return f"{words}, seed {outcome.seed}" if seeded else words
+
+
+def comparison_tables(outcome: StudyResult) -> list[Table]:
+    """Every measure under every model, and in money those that are shares of an amount."""
+    product = outcome._study.product
+    figures, amounts = [], []
+    for name in next(iter(outcome.measures.values())):
+        estimates = [measures[name] for measures in outcome.measures.values()]
+        figures.append(_row(product.label(name), product.unit(name), estimates))
+        if whole := product.money(name):
+            scaled = [Estimate(whole * e.value, whole * e.low, whole * e.high) for e in estimates]
+            amounts.append(_row(product.label(name), "amount", scaled))
+    headers = ["Measure", *outcome.measures]
+    tables = [Table("", headers, figures, _INTERVALS)]
+    return [*tables, Table("In money", headers, amounts)] if amounts else tables
+
+
+def _row(label: str, unit: str, estimates: Sequence[Estimate]) -> list[str | Cell]:
+    write = number_writer(unit, [estimate.value for estimate in estimates])
+    return [label, *(estimate_cell(estimate, write) for estimate in estimates)]
+
+
+def analysis_blocks(outcome: StudyResult) -> Iterator[Block]:
+    """The sweeps, attributions and parameter uncertainties, without pictures."""
+    file, product = outcome._study.file, outcome._study.product
+    for wanted, found in zip(file.sweep, outcome.sweeps, strict=True):
+        yield sweep_table(found, wanted.model, product)
+    for ends, gap in zip(file.attribution, outcome.attributions, strict=True):
+        yield attribution_table(gap, ends.start, ends.end, product)
+    for asked, ranges in zip(file.uncertainty, outcome.uncertainties, strict=True):
+        yield from uncertainty_blocks(ranges, asked.model, product)
+
+
+def sweep_title(sweep: Sweep, model: str, product: Product) -> str:
+    return f"{product.label(sweep.measure)}, under {model}, by {listed(sweep.axes)}"
+
+
+def sweep_table(sweep: Sweep, model: str, product: Product) -> Table:
+    write = number_writer(product.unit(sweep.measure), [e.value for e in sweep.estimates.values()])
+    (down, downs), *rest = sweep.axes.items()
+    note = f"{sweep.scenarios:,} scenarios at each point, all on the same random numbers."
+    headers = [down, product.label(sweep.measure)]
+    columns: list[tuple[float, ...]] = [()]
+    for across, values in rest:
+        headers, columns = [down, *map(in_brief, values)], [(value,) for value in values]
+        note = f"Across: {across}. {note}"
+    rows: list[list[str | Cell]] = [
+        [in_brief(x), *(estimate_cell(sweep.estimates[x, *y], write) for y in columns)]
+        for x in downs
+    ]
+    return Table(sweep_title(sweep, model, product), headers, rows, note)
+
+
+def attribution_table(gap: Attribution, start: str, end: str, product: Product) -> Table:
+    levels = [gap.start, *(step.estimate for step in gap.steps)]
+    write = number_writer(product.unit(gap.measure), [level.value for level in levels])
+
+    def signed(change: float) -> str:
+        return ("+" if change > 0 else "") + write(change)
+
+    rows: list[list[str | Cell]] = [[start, "", "", "", write(gap.start.value)]]
+    rows += [
+        [
+            step.parameter,
+            in_brief(step.before),
+            in_brief(step.after),
+            estimate_cell(step.change, signed),
+            write(step.estimate.value),
+        ]
+        for step in gap.steps
+    ]
+    rows.append([end, "", "", signed(gap.end.value - gap.start.value), write(gap.end.value)])
+    return Table(
+        f"{product.label(gap.measure)}, from {start} to {end}",
+        ["Step", "From", "To", "Change", "Level"],
+        rows,
+        f"{gap.scenarios:,} scenarios at each step, all on the same random numbers. "
+        "Parameters interact, so another order would share out the gap differently.",
+    )
+
+
+def uncertainty_blocks(ranges: Uncertainty, model: str, product: Product) -> list[Block]:
+    """The two intervals side by side, a sentence on their widths, and the parameters' ranges."""
+    simulation, history = ranges.simulation_error, ranges.parameter_error
+    write = number_writer(product.unit(ranges.measure), [history.value, history.low, history.high])
+    refits = f"{len(ranges.values):,} refits"
+    blocks: list[Block] = [
+        Table(
+            f"{product.label(ranges.measure)}, under {model}: {write(history.value)}",
+            ["Source of uncertainty", "95% range"],
+            [
+                [f"Simulation error ({ranges.scenarios:,} scenarios)", interval(simulation, write)],
+                [f"Parameter uncertainty ({refits})", interval(history, write)],
+            ],
+            "Each refit is to a bootstrap sample of the history, and runs on the same random "
+            "numbers. Neither range allows for the model itself being wrong.",
+        )
+    ]
+    noise, spread = (each.high - each.low for each in (simulation, history))
+    if 0 < 1.5 * noise < spread < float("inf"):
+        blocks.append(
+            Text(
+                f"The range from the parameters is {spread / noise:,.1f} times as wide as that "
+                "from simulation. More scenarios would not narrow it."
+            )
+        )
+    rows = [
+        [name, write(estimate.value), interval(estimate, write)]
+        for name, estimate in ranges.parameters.items()
+        for write in [number_writer("amount", [estimate.low, estimate.high])]
+    ]
+    return [*blocks, Table(f"Parameters of {model}", ["Parameter", "Fitted", "95% range"], rows)]

@@ -1,0 +1,177 @@
+"""The gap between two models, taken one parameter at a time (Finkelstein 1997, 4.4.2)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, TypeVar, Unpack
+
+import numpy as np
+
+from stochalm._engine import Result
+from stochalm._measures import Estimate
+from stochalm._studies.changes import as_stable, changed
+from stochalm._studies.checking import located, unknown
+from stochalm._studies.trials import DEFAULT_MEASURE, RunOptions, quietly, run_each, try_out
+from stochalm._support import Array, Parameters
+from stochalm.models import Model
+from stochalm.products import Product
+from stochalm.shocks import Normal, Stable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Value = TypeVar("_Value", bound=Parameters)
+
+_SECTIONS = 10
+_STUDENT_T = 2.262157  # Its 97.5% point with _SECTIONS - 1 degrees of freedom.
+
+
+@dataclass(frozen=True)
+class Step:
+    """One parameter's move, the ``change`` that it makes, and the ``estimate`` after it."""
+
+    parameter: str
+    before: object
+    after: object
+    change: Estimate
+    estimate: Estimate
+
+
+@dataclass(frozen=True)
+class Attribution:
+    """The measure under the first model, and the steps whose changes add up to the gap."""
+
+    measure: str
+    scenarios: int
+    start: Estimate
+    steps: tuple[Step, ...]
+
+    @property
+    def end(self) -> Estimate:
+        """The measure under the second model."""
+        return self.steps[-1].estimate
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A row a step: the parameter's values, the change with its interval, and the new level."""
+        import pandas as pd
+
+        rows = {
+            step.parameter: {"before": step.before, "after": step.after}
+            | dict(zip(("change", "low", "high"), asdict(step.change).values(), strict=True))
+            | {self.measure: step.estimate.value}
+            for step in self.steps
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+
+
+@dataclass(frozen=True)
+class _Move:
+    parameter: str
+    before: object
+    after: object
+    model: Model
+
+
+def attribution(
+    start: Model,
+    end: Model,
+    product: Product,
+    *,
+    measure: str = DEFAULT_MEASURE,
+    order: Sequence[str] = (),
+    **options: Unpack[RunOptions],
+) -> Attribution:
+    """Move from ``start`` to ``end`` a parameter at a time, on common random numbers.
+
+    Parameters interact, so each one's share depends on the order: first those in ``order``, then
+    the rest as the model lists them. ``options`` are those of ``run``.
+    """
+    moves = attribution_moves(start, end, product, measure, order)
+    models = [start, *(move.model for move in moves[:-1]), end]
+    levels, sections = [], []
+    for result in run_each("Attribution", [(model, product) for model in models], options):
+        levels.append(result.measure(measure))
+        sections.append(_by_section(result, measure))
+    steps = tuple(
+        Step(
+            move.parameter,
+            move.before,
+            move.after,
+            _paired_change(levels[i + 1].value - levels[i].value, *sections[i : i + 2]),
+            levels[i + 1],
+        )
+        for i, move in enumerate(moves)
+    )
+    return Attribution(measure, len(result), levels[0], steps)
+
+
+def attribution_moves(
+    start: Model, end: Model, product: Product, measure: str, order: Sequence[str]
+) -> list[_Move]:
+    """The models along the way, all checked before any is run."""
+    if type(start) is not type(end):
+        kinds = " and ".join(type(model).__name__ for model in (start, end))
+        raise ValueError(f"attribution needs two models of one kind, not {kinds}")
+    model, target = _comparable(start, end)
+    differences = _differences(model, target)
+    if not differences:
+        raise ValueError("the two models are the same, so there is no gap to attribute")
+    for name in order:
+        if name not in differences:
+            raise ValueError(f"order: {unknown('differing parameter', name, differences)}")
+    moves = []
+    for name in dict.fromkeys([*order, *differences]):
+        before, after = differences[name]
+        with located(f"cannot move {name} at this step; give another order"):
+            model = changed(model, {name: after})
+        moves.append(_Move(name, before, after, model))
+    try_out((start, product), [measure])
+    return moves
+
+
+def _comparable(start: _Value, end: _Value) -> tuple[_Value, _Value]:
+    """The two with their normal and stable shocks written in one form, the laws unchanged."""
+    for name, ours in start:
+        theirs = getattr(end, name)
+        pair = (ours, theirs)
+        forms = [shock for shock in pair if isinstance(shock, Stable)]
+        if forms and isinstance(ours, Normal | Stable) and isinstance(theirs, Normal | Stable):
+            pair = (as_stable(ours, forms[-1]), as_stable(theirs, forms[-1]))
+        elif isinstance(ours, Parameters) and type(ours) is type(theirs):
+            pair = _comparable(ours, theirs)
+        else:
+            continue
+        start, end = start.replace(**{name: pair[0]}), end.replace(**{name: pair[1]})
+    return start, end
+
+
+def _differences(start: Parameters, end: Parameters) -> Mapping[str, tuple[object, object]]:
+    found: dict[str, tuple[object, object]] = {}
+    for name, before in start:
+        after = getattr(end, name)
+        if isinstance(before, Parameters) and type(before) is type(after):
+            found |= {f"{name}.{key}": pair for key, pair in _differences(before, after).items()}
+        elif before != after:
+            found[name] = (before, after)
+    return found
+
+
+def _by_section(result: Result, measure: str) -> Array:
+    """The measure within each tenth of the scenarios. The tenths are independent."""
+    size = len(result) // _SECTIONS
+    if size < _SECTIONS:
+        return np.full(_SECTIONS, np.nan)
+    parts = (
+        {name: values[first : first + size] for name, values in result.outcomes.items()}
+        for first in range(0, size * _SECTIONS, size)
+    )
+    with quietly():
+        return np.array([result.product.measure(part, measure).value for part in parts])
+
+
+def _paired_change(change: float, before: Array, after: Array) -> Estimate:
+    """Pairing the sections keeps the narrowing that common random numbers bring."""
+    if not np.isfinite([before, after]).all():
+        return Estimate(change, -math.inf, math.inf)
+    margin = _STUDENT_T * float(np.std(after - before, ddof=1)) / math.sqrt(_SECTIONS)
+    return Estimate(change, change - margin, change + margin)

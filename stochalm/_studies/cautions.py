@@ -1,0 +1,36 @@
+"""Gathering the warnings of a study, so that its outputs can carry them."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from stochalm._support import warn
+
+
+class Cautions:
+    """Each distinct warning, with the parts of the study that gave rise to it."""
+
+    def __init__(self) -> None:
+        self._subjects: dict[str, dict[str, None]] = {}
+
+    def add(self, subject: str, message: str) -> None:
+        self._subjects.setdefault(message, {})[subject] = None
+
+    @contextmanager
+    def about(self, subject: str) -> Iterator[None]:
+        """Take note of the warnings raised within."""
+        with warnings.catch_warnings(record=True) as caught:
+            for category in (UserWarning, RuntimeWarning):
+                warnings.simplefilter("always", category)
+            yield
+        for warning in caught:
+            self.add(subject, str(warning.message))
+
+    def issue(self) -> tuple[str, ...]:
+        """Warn of each once, and return them."""
+        lines = tuple(
+            f"{', '.join(subjects)}: {message}" for message, subjects in self._subjects.items()
+        )
+        for line in lines:
+            warn(line)
+        return lines

@@ -1,0 +1,131 @@
+"""Finding and reading a study or a model, by bundled name or from a TOML file."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from stochalm import models
+from stochalm._studies.cautions import Cautions
+from stochalm._studies.checking import located, unknown, validate
+from stochalm._studies.inputs import Inputs, read_toml
+from stochalm._studies.schema import ScenarioFileTable, StudyFile, check_format
+from stochalm._studies.sources import Source, build_product, build_source, file_source
+from stochalm.models import Model
+from stochalm.products import Product
+
+_FILE_MODEL = "file"
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study file, read and checked. ``checksums`` cover it and every file that it names.
+
+    ``arguments`` are those with which ``stochalm run`` would load the same.
+    """
+
+    name: str
+    arguments: Sequence[str]
+    text: str
+    document: Mapping[str, object]
+    file: StudyFile
+    product: Product
+    sources: Mapping[str, Source]
+    checksums: Mapping[str, str]
+    cautions: Cautions
+
+    @property
+    def title(self) -> str:
+        return self.file.title or Path(self.name).stem
+
+
+def bundled_studies() -> dict[str, Path]:
+    """The file of each bundled study by name."""
+    files = Path(__file__).with_name("bundled").glob("*.toml")
+    return {path.stem: path for path in sorted(files)}
+
+
+def load_study(
+    study: str | os.PathLike[str], *, scenario_file: str | None = None, academy: str | None = None
+) -> Study:
+    """The study with its models built or fitted, or with a scenario file in place of them."""
+    name = os.fspath(study)
+    path = bundled_studies().get(name) or _own_file(name, "study", bundled_studies())
+    text, document = read_toml(path)
+    inputs = Inputs(path.parent)
+    inputs.record(name, path)
+    sources, arguments, cautions = {}, [name], Cautions()
+    with located(name):
+        file = _study_file(document)
+        with cautions.about("product"):
+            product = build_product(file.product, inputs)
+        for label, table in file.models.items() if scenario_file is None else ():
+            with cautions.about(label):
+                sources[label] = build_source(table, inputs, ["models", label])
+    if scenario_file is not None:
+        arguments += [
+            "--scenario-file",
+            scenario_file,
+            *(["--academy", academy] if academy else []),
+        ]
+        instead = ScenarioFileTable(scenario_file=scenario_file, academy=academy)
+        with cautions.about(_FILE_MODEL):
+            sources[_FILE_MODEL] = file_source(instead, Inputs(Path(), inputs.checksums))
+        if file.sweep or file.attribution or file.uncertainty:
+            cautions.add(_FILE_MODEL, "the analyses of the study's own models are left out")
+        file = file.replace(sweep=(), attribution=(), uncertainty=())
+    for label, source in sources.items():
+        for note in source.notes:
+            cautions.add(label, note)
+    return Study(
+        name, arguments, text, document, file, product, sources, inputs.checksums, cautions
+    )
+
+
+def load_model(model: str | os.PathLike[str]) -> Model:
+    """A bundled model, the one in a TOML file, or one of a study's, as in "study.toml:fitted".
+
+    A model file has the keys of a ``[models.NAME]`` table at its top level.
+    """
+    name = os.fspath(model)
+    if name in models.EXAMPLES:
+        return models.EXAMPLES[name][1]()
+    stem, suffix, label = name.partition(".toml:")
+    path = _own_file(f"{stem}.toml" if suffix else name, "model", models.EXAMPLES)
+    _, document = read_toml(path)
+    with located(path):
+        check_format(document)
+        table, at = {key: document[key] for key in document if key != "format"}, []
+        if "models" in document or label:
+            tables = _study_file(document).models
+            if not label and len(tables) > 1:
+                choices = ", ".join(f"{name}:{each}" for each in tables)
+                raise ValueError(f"the study has several models; name one of {choices}")
+            label = label or next(iter(tables))
+            if label not in tables:
+                raise ValueError(unknown("model", label, tables))
+            table, at = tables[label], ["models", label]
+        source = build_source(table, Inputs(path.parent), at)
+        if not isinstance(source.model, Model):
+            raise ValueError("this names a scenario file, not a model")
+    cautions = Cautions()
+    for note in source.notes:
+        cautions.add(name, note)
+    cautions.issue()
+    return source.model
+
+
+def _study_file(document: Mapping[str, object]) -> StudyFile:
+    check_format(document)
+    file = validate(StudyFile, document)
+    if not all(label.strip() for label in file.models):
+        raise ValueError("models: a model's name cannot be empty")
+    return file
+
+
+def _own_file(name: str, what: str, bundled: Mapping[str, object]) -> Path:
+    path = Path(name)
+    if path.is_file() or path.suffix or len(path.parts) > 1:
+        return path
+    own = [each.name for each in Path().glob("*.toml") if each.stem == name]
+    raise ValueError(unknown(what, name, [*own, *bundled]) + ", or give a TOML file")

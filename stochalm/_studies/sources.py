@@ -1,0 +1,156 @@
+"""From a table in a study file to a model, a scenario file or a product."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TypeVar, get_type_hints
+
+from pydantic import create_model
+
+from stochalm import datasets, models, products
+from stochalm._scenarios import ScenarioFile, ScenarioSource
+from stochalm._studies.changes import changed
+from stochalm._studies.checking import dotted, explain, located, nearest, unknown, validate
+from stochalm._studies.history import FileHistory
+from stochalm._studies.inputs import Inputs
+from stochalm._studies.schema import FitTable, ScenarioFileTable
+from stochalm.models import Model
+from stochalm.models._base import Fittable, History
+from stochalm.products import Product
+
+_Entry = TypeVar("_Entry")
+_Table = Mapping[str, object]
+_MODEL_STARTS = ("preset", "kind", "scenario_file")
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """How a model was fitted. ``fitted`` is the model before the study's own ``changes``."""
+
+    fit: Callable[[History], Model]
+    history: History
+    fitted: Model
+    changes: _Table = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where one set of scenarios comes from. ``notes`` say how its file was read."""
+
+    model: Model | ScenarioSource
+    origin: str
+    notes: Sequence[str] = ()
+    fitting: Fitting | None = None
+
+
+def build_product(table: _Table, inputs: Inputs) -> Product:
+    if "kind" not in table:
+        raise ValueError(f"product: {_lacks(table, ['kind'])} ({' or '.join(products.KINDS)})")
+    kind = _choose(products.KINDS, table, "kind", ["product"])
+    return validate(kind, table, ["product"], inputs.context)
+
+
+def build_source(table: _Table, inputs: Inputs, at: Sequence[str]) -> Source:
+    """A model is a ``preset`` with any changes, a ``kind`` with parameters or a fit, or a file."""
+    place = dotted(at)
+    if "scenario_file" in table:
+        wanted = validate(ScenarioFileTable, table, at)
+        with located(place):
+            return file_source(wanted, inputs)
+    changes = {key: value for key, value in table.items() if key not in ("preset", "fit")}
+    if "preset" in table:
+        if "fit" in table:
+            with located(place):
+                raise ValueError("a model has either 'preset' or 'fit'; to fit, give its 'kind'")
+        origin, build = _choose(models.EXAMPLES, table, "preset", at)
+        origin += f"; changed: {', '.join(changes)}" if changes else ""
+        return Source(changed(build(), changes, at, inputs.context), origin)
+    if "kind" not in table:
+        with located(place):
+            raise ValueError(_lacks(table, _MODEL_STARTS))
+    kind = _choose(models.KINDS, table, "kind", at)
+    if "fit" in table:
+        del changes["kind"]
+        return _fitted_source(kind, table["fit"], changes, inputs, at)
+    model = validate(kind, table, at, inputs.context)
+    return Source(model, f"The {table['kind']} model with the study's own parameters")
+
+
+def file_source(wanted: ScenarioFileTable, inputs: Inputs) -> Source:
+    path = inputs.resolve(wanted.scenario_file)
+    file = ScenarioFile(path, academy=wanted.academy, **wanted.read_options)
+    return Source(file, f"Scenarios from {wanted.scenario_file}", file.notes)
+
+
+def _fitted_source(
+    kind: type[Model], table: object, changes: _Table, inputs: Inputs, at: Sequence[str]
+) -> Source:
+    place = dotted([*at, "fit"])
+    if not issubclass(kind, Fittable):
+        able = ", ".join(name for name, each in models.KINDS.items() if issubclass(each, Fittable))
+        raise ValueError(f"{place}: this kind of model cannot be fitted; those that can are {able}")
+    if not isinstance(table, Mapping):
+        raise ValueError(f"{place}: must be a table with the key 'data'")
+    method: Callable[..., Model] = kind.fit
+    wanted = validate(_fit_table(method), table, [*at, "fit"])
+    options = {key: getattr(wanted, key) for key in table if key not in FitTable.model_fields}
+    fit: Callable[[History], Model] = partial(method, **options)
+    with located(place):
+        history = FileHistory(_data_path(wanted.data, inputs), wanted)
+        try:
+            fitted = fit(history)
+        except ValueError as error:
+            raise ValueError(_unfitted(error, wanted.data, history)) from None
+        if unused := wanted.columns.keys() - history.used:
+            raise ValueError(f"columns: {unknown('key', min(unused), sorted(history.used))}")
+    origin = f"Fitted to {wanted.data}" + "".join(
+        f", {key} = {value}" for key, value in table.items() if key not in ("data", "columns")
+    )
+    origin += f"; then changed: {', '.join(changes)}" if changes else ""
+    model = changed(fitted, changes, at, inputs.context)
+    return Source(model, origin, history.table.notes, Fitting(fit, history, fitted, changes))
+
+
+def _fit_table(fit: Callable[..., object]) -> type[FitTable]:
+    """The keys that every fit has, with the keyword options of this one."""
+    hints = get_type_hints(fit)
+    options = {
+        name: (hints[name], ... if option.default is option.empty else option.default)
+        for name, option in inspect.signature(fit).parameters.items()
+        if option.kind is option.KEYWORD_ONLY and name not in FitTable.model_fields
+    }
+    return create_model("FitTable", __base__=FitTable, **options)  # type: ignore[call-overload, no-any-return]
+
+
+def _data_path(name: str, inputs: Inputs) -> Path:
+    bundled = datasets.catalogue()
+    if name in bundled:
+        return inputs.record(name, bundled[name].path)
+    if not Path(name).suffix and not (inputs.folder / name).exists():
+        raise ValueError(unknown("data set", name, bundled))
+    return inputs.resolve(name)
+
+
+def _unfitted(error: ValueError, data: str, history: FileHistory) -> str:
+    message = explain(error)
+    if absent := [name for name in history.absent if repr(name) in message]:
+        own = ", ".join(map(repr, history.table.names[:40]))
+        message += f'; its columns are {own}. Name one with columns.{absent[-1]} = "..."'
+    return message if data in message else f"{data}: {message}"
+
+
+def _choose(entries: Mapping[str, _Entry], table: _Table, key: str, at: Sequence[str]) -> _Entry:
+    name = table[key]
+    if not isinstance(name, str) or name not in entries:
+        with located(dotted(at)):
+            raise ValueError(unknown(key, name, entries))
+    return entries[name]
+
+
+def _lacks(table: _Table, keys: Sequence[str]) -> str:
+    for given in table:
+        if meant := nearest(given, keys, cutoff=0.7):
+            return f"unknown key {given!r}; did you mean {meant!r}?"
+    return f"needs the key {' or '.join(map(repr, keys))}"

@@ -1,0 +1,92 @@
+"""A measure over a grid of one or two parameters."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Unpack
+
+from stochalm._measures import Estimate
+from stochalm._scenarios import ScenarioSource
+from stochalm._studies.changes import changed
+from stochalm._studies.trials import DEFAULT_MEASURE, Case, RunOptions, run_each, try_out
+from stochalm.models import Model
+from stochalm.products import Product
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PRODUCT = "product."
+_MOST_POINTS = 10_000
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """``estimates`` maps each point, a tuple with a value for each of ``axes``, to the measure."""
+
+    measure: str
+    scenarios: int
+    axes: Mapping[str, tuple[float, ...]]
+    estimates: Mapping[tuple[float, ...], Estimate]
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """``value``, ``low`` and ``high``, indexed by the parameters."""
+        import pandas as pd
+
+        rows = [
+            dict(zip(self.axes, point, strict=True)) | asdict(estimate)
+            for point, estimate in self.estimates.items()
+        ]
+        return pd.DataFrame(rows).set_index(list(self.axes))
+
+
+def sweep(
+    model: Model | ScenarioSource,
+    product: Product,
+    vary: Mapping[str, Iterable[float]],
+    *,
+    measure: str = DEFAULT_MEASURE,
+    **options: Unpack[RunOptions],
+) -> Sweep:
+    """``measure`` at every combination of the values in ``vary``, on common random numbers.
+
+    ``vary`` names one or two parameters: the model's, as in "yield_shock.alpha", or the product's,
+    as in "product.discount_rate". ``options`` are those of ``run``.
+    """
+    axes = {name: tuple(map(float, values)) for name, values in vary.items()}
+    cases = sweep_cases(model, product, axes, measure)
+    estimates = {}
+    for point, result in zip(cases, run_each("Sweep", list(cases.values()), options), strict=True):
+        estimates[point] = result.measure(measure)
+    return Sweep(measure, len(result), axes, estimates)
+
+
+def sweep_cases(
+    model: Model | ScenarioSource,
+    product: Product,
+    axes: Mapping[str, tuple[float, ...]],
+    measure: str,
+) -> dict[tuple[float, ...], Case]:
+    """The model and product at each point, all checked before any is run."""
+    if len(axes) not in (1, 2):
+        raise ValueError(f"a sweep varies one or two parameters, not {len(axes)}")
+    for name, values in axes.items():
+        if not values or len(set(values)) < len(values):
+            raise ValueError(f"{name}: needs a list of values, each given once")
+    points = list(itertools.islice(itertools.product(*axes.values()), _MOST_POINTS + 1))
+    if len(points) > _MOST_POINTS:
+        raise ValueError(f"a sweep can have at most {_MOST_POINTS:,} points")
+    cases = {
+        point: _case_at(model, product, dict(zip(axes, point, strict=True))) for point in points
+    }
+    try_out(cases[points[0]], [measure])
+    return cases
+
+
+def _case_at(model: Model | ScenarioSource, product: Product, point: Mapping[str, float]) -> Case:
+    of_model = {name: x for name, x in point.items() if not name.startswith(_PRODUCT)}
+    of_product = {name.removeprefix(_PRODUCT): point[name] for name in point.keys() - of_model}
+    if isinstance(model, Model):
+        model = changed(model, of_model)
+    elif of_model:
+        raise ValueError(f"given scenarios have no parameter {min(of_model)!r} to vary")
+    return model, changed(product, of_product, ["product"])

@@ -1,0 +1,72 @@
+"""What sweeps, attribution and parameter uncertainty share: many runs on the same numbers."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import TypedDict
+
+from stochalm._engine import Result, check_run, run
+from stochalm._engine.blocks import DEFAULT_SCENARIOS, scenario_count
+from stochalm._engine.progress import progress_bar
+from stochalm._scenarios import ScenarioSource
+from stochalm._studies.checking import located, unknown
+from stochalm.models import Model
+from stochalm.products import Product
+
+DEFAULT_MEASURE = "reserve_0.01"
+
+Case = tuple[Model | ScenarioSource, Product]
+
+
+class RunOptions(TypedDict, total=False):
+    """The options of ``stochalm.run``."""
+
+    scenarios: int | None
+    seed: int
+    workers: int | None
+    executor: Executor | None
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Silence cautions about work whose figures are not themselves reported."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
+
+
+def try_out(case: Case, measures: Iterable[str] = ()) -> None:
+    """Refuse, on the evidence of one scenario, what a long run would refuse at its end."""
+    with quietly():
+        result = run(*case, scenarios=1, workers=1, progress=False)
+        standard = result.measures()
+        for name in measures:
+            try:
+                result.measure(name)
+            except ValueError as error:
+                if name in standard or not str(error).startswith("no measure"):
+                    with located(name):
+                        raise
+                raise ValueError(unknown("measure", name, standard)) from None
+
+
+def count_for(case: Case, asked: int | None, *, results: int = 1) -> int | None:
+    """The scenarios that a run will have, if known, once it is clear that they fit in memory."""
+    model, product = case
+    if not isinstance(model, Model):
+        return asked
+    count = scenario_count(model, asked, DEFAULT_SCENARIOS)
+    check_run(model, product, count, results=results)
+    return count
+
+
+def run_each(label: str, cases: Sequence[Case], options: RunOptions) -> Iterator[Result]:
+    """The result of each case in turn. One seed gives them all the same random numbers."""
+    count = count_for(cases[0], options.get("scenarios"))
+    with progress_bar(label, count and count * len(cases)) as show:
+        done = 0
+        for case in cases:
+            result = run(*case, progress=False, **options)
+            show(done := done + len(result))
+            yield result

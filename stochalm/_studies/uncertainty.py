@@ -1,0 +1,126 @@
+"""How far a measure would move if history had given another sample."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+
+from stochalm._engine.blocks import whole_number
+from stochalm._measures import Estimate
+from stochalm._measures.estimate import LEVEL
+from stochalm._studies.changes import changed, flattened
+from stochalm._studies.checking import explain
+from stochalm._studies.trials import DEFAULT_MEASURE, RunOptions, quietly, run_each, try_out
+from stochalm._support import warn
+from stochalm.models import Model
+from stochalm.models._base import Fittable, History
+from stochalm.products import Product
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_REFITS = 200
+# With fewer, even the least and greatest of the refits do not span 95%.
+FEWEST_REFITS = 39
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """One figure with two intervals: from finite scenarios, and from finite history.
+
+    ``models`` are the refitted models and ``values`` the measure under each. ``failures`` counts
+    the bootstrap samples that could not be fitted, which are left out.
+    """
+
+    measure: str
+    scenarios: int
+    simulation_error: Estimate
+    parameter_error: Estimate
+    parameters: Mapping[str, Estimate]
+    models: tuple[Model, ...]
+    values: tuple[float, ...]
+    failures: int
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A row a refit: its parameters and the measure."""
+        import pandas as pd
+
+        table = pd.DataFrame([_numbers(model) for model in self.models])
+        return table.assign(**{self.measure: self.values}).rename_axis("refit")
+
+
+def parameter_uncertainty(
+    fit: Callable[[History], Model],
+    history: History,
+    product: Product,
+    *,
+    measure: str = DEFAULT_MEASURE,
+    refits: int = DEFAULT_REFITS,
+    changes: Mapping[str, object] | None = None,
+    **options: Unpack[RunOptions],
+) -> Uncertainty:
+    """Refit on bootstrap samples of ``history``, and measure each refit on the same scenarios.
+
+    ``fit`` is a function such as ``MGWP.fit``. ``changes`` sets parameters by dotted name after
+    every fit. ``options`` are those of ``run``; the seed also chooses the samples.
+    """
+    refits = whole_number("refits", refits, FEWEST_REFITS)
+    seed = whole_number("seed", options.get("seed", 0), 0)
+    fitted = fit(history)
+    model = changed(fitted, changes or {})
+    try_out((model, product), [measure])
+    models = [changed(each, changes or {}) for each in _refit(fit, fitted, history, refits, seed)]
+    results = run_each("Refits", [(each, product) for each in (model, *models)], options)
+    central = next(results)
+    estimate = central.measure(measure)
+    with quietly():
+        values = tuple(result.measure(measure).value for result in results)
+    numbers = [_numbers(each) for each in models]
+    parameters = {
+        name: _range(value, refitted)
+        for name, value in _numbers(model).items()
+        if len(set(refitted := tuple(row[name] for row in numbers if name in row))) > 1
+    }
+    return Uncertainty(
+        measure,
+        len(central),
+        estimate,
+        _range(estimate.value, values),
+        parameters,
+        tuple(models),
+        values,
+        refits - len(models),
+    )
+
+
+def _refit(
+    fit: Callable[[History], Model], fitted: Model, history: History, refits: int, seed: int
+) -> list[Model]:
+    if not isinstance(fitted, Fittable):
+        raise ValueError(f"{type(fitted).__name__} cannot draw bootstrap samples of a history")
+    models, cause = [], ""
+    for number in range(refits):
+        try:
+            with quietly():
+                models.append(fit(fitted.resample(history, np.random.default_rng([seed, number]))))
+        except ValueError as error:
+            cause = explain(error)
+    if failures := refits - len(models):
+        failed = f"{failures} of {refits} bootstrap samples could not be fitted ({cause})"
+        if 2 * failures > refits:
+            raise ValueError(failed)
+        warn(f"{failed}; the range leaves them out, so it may be too narrow")
+    return models
+
+
+def _range(value: float, refitted: tuple[float, ...]) -> Estimate:
+    """The order statistics that a further refit would fall between with probability 95%."""
+    ordered = np.sort(refitted)
+    rank = max(1, int((ordered.size + 1) * (1 - LEVEL) / 2))
+    return Estimate(value, float(ordered[rank - 1]), float(ordered[-rank]))
+
+
+def _numbers(model: Model) -> dict[str, float]:
+    fields = flattened(model.model_dump())
+    return {name: value for name, value in fields.items() if isinstance(value, float)}
