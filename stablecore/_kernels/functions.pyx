@@ -5,16 +5,17 @@ the logit of the distribution function, and that logit's inverse.
 """
 
 from libc.float cimport DBL_MAX
-from libc.math cimport (
-    INFINITY, NAN, copysign, exp, fabs, isfinite, isinf, isnan, log, log1p, nextafter
-)
+from libc.math cimport INFINITY, NAN, copysign, exp, fabs, isfinite, isinf, isnan, log, nextafter
 
 from stablecore._kernels.law cimport (
     Law, Value, locate, log_tail_weight, move_origin, prepare, unit_alpha_shift
 )
 from stablecore._kernels.quantile cimport solve
+from stablecore._kernels.simd cimport Loops, chosen_loops
 from stablecore._kernels.standard cimport evaluate
 from stablecore._kernels.table cimport LOG_DENSITY, LOGIT, QUANTILE, Curve, Table
+
+cdef const Loops* loops = chosen_loops()
 
 
 cdef struct Frame:  # how the caller's axis lies on the standard law's
@@ -22,7 +23,7 @@ cdef struct Frame:  # how the caller's axis lies on the standard law's
     bint about_zeta
 
 
-cpdef Curve curve_of(Function function) noexcept nogil:
+cpdef inline Curve curve_of(Function function) noexcept nogil:
     if function == PDF or function == LOGPDF:
         return LOG_DENSITY
     return QUANTILE if function >= PPF else LOGIT
@@ -54,16 +55,14 @@ cdef inline double logit_of(Function function, double p) noexcept nogil:
     return logit if function == PPF else -logit
 
 
-cdef inline double from_curve(Function function, double value, double log_scale) noexcept nogil:
+cdef inline void finish(Function function, int n, double* values) noexcept nogil:
+    """Turn values of a function's curve into the function's own."""
     if function == PDF:
-        return exp(value - log_scale)
-    if function == LOGPDF:
-        return value - log_scale
-    cdef double logit = value if function == CDF or function == LOGCDF else -value
-    cdef double odds = exp(-fabs(logit))
-    if function == CDF or function == SF:
-        return max(odds, <double>(logit >= 0)) / (1 + odds) if not isnan(logit) else NAN
-    return (logit if not logit >= 0 else 0) - log1p(odds)
+        loops.exponential(n, values)
+    elif function == CDF or function == SF:
+        loops.logistic(n, values, 1 if function == CDF else -1)
+    elif function == LOGCDF or function == LOGSF:
+        loops.log_logistic(n, values, 1 if function == LOGCDF else -1)
 
 
 cdef Value past_the_doubles(const Law* law, const Frame* frame, double x) noexcept nogil:
@@ -109,6 +108,7 @@ cdef double exact_quantile(Law* law, const Frame* frame, double logit) noexcept 
 
 
 cdef double exact(Function function, Law* law, const Frame* frame, double x) noexcept nogil:
+    """The function's curve at x, from the kernel."""
     cdef Curve curve = curve_of(function)
     if curve == QUANTILE:
         return exact_quantile(law, frame, logit_of(function, x))
@@ -118,9 +118,7 @@ cdef double exact(Function function, Law* law, const Frame* frame, double x) noe
         value = past_the_doubles(law, frame, x)
     else:
         value = evaluate(law, locate(law, standard, frame.about_zeta), curve == LOGIT)
-    return from_curve(
-        function, value.logit if curve == LOGIT else value.log_density, frame.log_scale
-    )
+    return value.logit if curve == LOGIT else value.log_density - frame.log_scale
 
 
 cpdef double at_point(
@@ -130,7 +128,9 @@ cpdef double at_point(
     cdef Frame frame
     prepare(&law, alpha, beta)
     set_frame(&frame, &law, loc, scale, s1)
-    return exact(function, &law, &frame, x)
+    cdef double value = exact(function, &law, &frame, x)
+    finish(function, 1, &value)
+    return value
 
 
 def at_points(
@@ -147,6 +147,7 @@ def at_points(
                 prepare(&law, alpha[i], beta[i])
             set_frame(&frame, &law, loc[i], scale[i], s1)
             out[i] = exact(function, &law, &frame, x[i])
+        finish(function, <int>out.shape[0], &out[0])
 
 
 cdef inline void move_frame(
@@ -164,10 +165,7 @@ cdef inline double table_argument(
     if curve_of(function) == QUANTILE:
         v = logit_of(function, x)
         return NAN if v == 0 and law.skew == 0 else v  # the kernel keeps this median exactly 0
-    v = standardised(frame, x)
-    if frame.about_zeta == law.centred:
-        return v
-    return move_origin(law, v, frame.about_zeta, law.centred)
+    return move_origin(law, standardised(frame, x), frame.about_zeta, law.centred)
 
 
 def from_table(
@@ -189,5 +187,6 @@ def from_table(
                 out[i] = exact(function, law, &frame, x[i])
             elif table.curve == QUANTILE:
                 out[i] = from_quantile(law, &frame, 0, out[i])
-            else:
-                out[i] = from_curve(function, out[i], frame.log_scale)
+            elif table.curve == LOG_DENSITY:
+                out[i] -= frame.log_scale
+        finish(function, <int>n, &out[0])

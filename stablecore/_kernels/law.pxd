@@ -1,3 +1,5 @@
+from libc.math cimport fabs
+
 from stablecore._kernels.simd cimport Side
 
 
@@ -36,12 +38,21 @@ cdef struct Value:
 
 
 cdef void prepare(Law* law, double alpha, double beta) noexcept nogil
-cdef double move_origin(Law* law, double value, bint from_zeta, bint to_zeta) noexcept nogil
+cdef double rest_of_skew(Law* law) noexcept nogil
 cdef Point locate(Law* law, double value, bint about_zeta) noexcept nogil
 cdef double core_width(const Law* law) noexcept nogil
 cdef double log_tail_weight(const Law* law, double sign) noexcept nogil
 cpdef double tan_half_pi(double alpha) noexcept nogil
 cpdef double unit_alpha_shift(double beta, double scale) noexcept nogil
+
+
+cdef inline double move_origin(Law* law, double value, bint from_zeta, bint to_zeta) noexcept nogil:
+    """Turn x into z or z into x, with the skew to 31 digits where the two nearly cancel."""
+    cdef double sign = to_zeta - from_zeta
+    cdef double moved = value + sign * law.skew
+    if sign == 0 or fabs(moved) >= fabs(law.skew) / 32:
+        return moved
+    return moved + sign * rest_of_skew(law)
 
 
 cdef inline const Side* side_of(const Law* law, double z) noexcept nogil:

@@ -65,8 +65,10 @@ cpdef double unit_alpha_shift(double beta, double scale) noexcept nogil:
     return beta * log(scale) / M_PI_2
 
 
-cdef double rest_of_skew(const Law* law) noexcept nogil:
+cdef double rest_of_skew(Law* law) noexcept nogil:
     """What rounding took from the skew, by Lambert's continued fraction for the tangent."""
+    if not isnan(law.skew_rest):
+        return law.skew_rest
     cdef Pair angle = pair_product(
         Pair(M_PI_2, 6.123233995736766e-17), Pair(reduced_alpha(law.alpha, law.delta), 0)
     )
@@ -78,7 +80,8 @@ cdef double rest_of_skew(const Law* law) noexcept nogil:
         skew = pair_product(Pair(-law.beta, 0), pair_quotient(fraction, angle))
     else:
         skew = pair_product(Pair(law.beta, 0), pair_quotient(angle, fraction))
-    return (skew.hi - law.skew) + skew.lo
+    law.skew_rest = (skew.hi - law.skew) + skew.lo
+    return law.skew_rest
 
 
 cdef inline void split_pi(double y, double x, double* angle, double* rest) noexcept nogil:
@@ -112,19 +115,6 @@ cdef void prepare(Law* law, double alpha, double beta) noexcept nogil:
     # Below alpha = 1 the density is not analytic at zeta, which matters while zeta is in the body.
     law.centred = alpha < 1 and fabs(law.skew) <= 2.5
     law.centre.known = law.tail.known = 0
-
-
-cdef double move_origin(Law* law, double value, bint from_zeta, bint to_zeta) noexcept nogil:
-    """Turn x into z or z into x, with the skew to 31 digits where the two nearly cancel."""
-    if from_zeta == to_zeta:
-        return value
-    cdef double sign = 1 if to_zeta else -1
-    cdef double moved = value + sign * law.skew
-    if fabs(moved) >= 0.125 * fabs(law.skew):
-        return moved
-    if isnan(law.skew_rest):
-        law.skew_rest = rest_of_skew(law)
-    return moved + sign * law.skew_rest
 
 
 cdef Point locate(Law* law, double value, bint about_zeta) noexcept nogil:

@@ -34,6 +34,9 @@ cdef extern from "loops.h" nogil:
             const Integrand*, int, const double*, double*, double*, double*, double*
         ) noexcept nogil
         void (*integrate)(const Integrand*, int, Panel**, int) noexcept nogil
+        void (*exponential)(int, double*) noexcept nogil
+        void (*logistic)(int, double*, double) noexcept nogil
+        void (*log_logistic)(int, double*, double) noexcept nogil
 
 
 cdef const Loops* chosen_loops() noexcept nogil

@@ -10,7 +10,7 @@ the same bits whatever was computed before it. A table serves one thread at a ti
 """
 
 cimport cython
-from libc.math cimport INFINITY, M_PI, NAN, cos, fabs
+from libc.math cimport INFINITY, M_PI, NAN, ceil, cos, fabs
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
@@ -61,11 +61,13 @@ cdef inline double start_of(int64_t quarter) noexcept nogil:
 
 cdef inline Py_ssize_t slot_of(Table table, double v) noexcept nogil:
     """SLOTS for a point beyond the table, infinite or NaN."""
-    return min(2 * (quarter_octave(fabs(v) + table.offset) - table.first_slot) + (v < 0), SLOTS)
+    cdef Py_ssize_t slot = 2 * (quarter_octave(fabs(v) + table.offset) - table.first_slot)
+    return min(slot + (quarter_octave(v) < 0), SLOTS)  # the sign bit, to spare a branch
 
 
-cdef inline double polynomial(const double* c, double s) noexcept nogil:
-    cdef double s2 = s * s, s4 = s2 * s2
+cdef inline double polynomial(const Piece* piece, double size) noexcept nogil:
+    cdef const double* c = piece.coefficient
+    cdef double s = (size - piece.middle) * piece.inverse_half_width, s2 = s * s, s4 = s2 * s2
     cdef double first = c[1] * s + s2 * (c[2] + c[3] * s)
     cdef double second = (c[4] + c[5] * s) + s2 * (c[6] + c[7] * s)
     cdef double third = (c[8] + c[9] * s) + s2 * (c[10] + c[11] * s)
@@ -147,11 +149,9 @@ cdef int32_t build(Table table, double sign, double middle, double half_width) n
     return table.count - 1
 
 
-cdef inline const Piece* find(
-    Table table, double v, Py_ssize_t slot, double expected
-) noexcept nogil:
-    """The accepted piece that holds v, built if need be, or NULL."""
-    cdef double sign = -1 if v < 0 else 1, start, half
+cdef int32_t find(Table table, double v, Py_ssize_t slot, double expected) noexcept nogil:
+    """The index of the accepted piece that holds v, built if need be, or 0."""
+    cdef double sign = -1 if slot % 2 else 1, start, half
     cdef int32_t index = table.root[slot], child
     cdef const Piece* piece
     cdef bint upper
@@ -163,7 +163,7 @@ cdef inline const Piece* find(
     while index != 0:
         piece = &table.pieces[index]
         if piece.accepted:
-            return piece
+            return index
         expected *= 0.5
         if piece.hopeless or expected < WORTHWHILE:
             break
@@ -174,7 +174,7 @@ cdef inline const Piece* find(
             child = build(table, sign, piece.middle + (half if upper else -half), half)
             table.pieces[index].child[upper] = child
         index = child
-    return NULL
+    return 0
 
 
 @cython.final
@@ -201,8 +201,8 @@ cdef class Table:
         The whole call has ``weight`` times as many points as these.
         """
         cdef Py_ssize_t i, slot
-        cdef const Piece* piece
-        cdef double v, expected
+        cdef int32_t index, enough = <int32_t>ceil(WORTHWHILE / weight)
+        cdef double v
         memset(self.demand, 0, sizeof(self.demand))
         for i in range(n):
             self.demand[slot_of(self, values[i])] += 1
@@ -210,8 +210,10 @@ cdef class Table:
         for i in range(n):
             v = values[i]
             slot = slot_of(self, v)
-            expected = weight * self.demand[slot]
-            piece = find(self, v, slot, expected) if expected >= WORTHWHILE else NULL
-            values[i] = NAN if piece == NULL else polynomial(
-                piece.coefficient, (fabs(v) - piece.middle) * piece.inverse_half_width
-            )
+            if self.demand[slot] < enough:
+                values[i] = NAN
+                continue
+            index = self.root[slot]
+            if index == 0 or not self.pieces[index].accepted:
+                index = find(self, v, slot, weight * self.demand[slot])
+            values[i] = polynomial(&self.pieces[index], fabs(v)) if index else NAN

@@ -33,19 +33,22 @@ from stablecore._kernels.simd cimport (
 cdef enum:
     GRID = 16
     SPIKE_NODES = 8
+    FIRST_PANELS = 9
     MAX_PANELS = 192
 
 cdef double NEAR_ONE = 1.0 / 16  # of |alpha - 1|: beyond it, kappa magnifies rounding harmlessly
 cdef double SPIKE_SLOPE = 100  # of log g in tau: the errors of the two rules meet here, near 1e-14
 cdef double LAPLACE_FROM = 1e8  # the error 1 / g is then below the rounding of g
-cdef double PANEL_TOLERANCE = 1e-12  # on a cautious estimate; the true error is near 1e-15
+cdef double PANEL_TOLERANCE = 1e-13  # on a cautious estimate of the error
 cdef double REST_TOLERANCE = 2e-15
 cdef double TAU_LIMIT = 600  # keeps both distances normal numbers
-cdef double WIDEST_PANEL = 16
+cdef double WIDEST_PANEL = 12
 
 cdef double[GRID] FIRST_GRID = [
     -160, -48, -16, -8, -5, -3.2, -1.8, -0.6, 0.6, 1.8, 3.2, 5, 8, 16, 48, 160
 ]
+# Levels of log g, chosen by search to need the fewest panels over a sample of laws.
+cdef double[FIRST_PANELS + 1] FIRST_EDGES = [-31, -19, -11.5, -6.4, -2.7, -0.35, 0.85, 2, 2.8, 3.7]
 cdef double[SPIKE_NODES] GUMBEL_NODE = [
     -21.53453436740946, -14.417925261875896, -9.445240768664462, -5.75137968386692,
     -3.0111848183384646, -1.0393281477335987, 0.36632350313264894, 1.439934040621453,
@@ -191,28 +194,31 @@ cdef inline void extend(Mesh* mesh, double centre, double allowed) noexcept nogi
     """Add a panel at each end beyond which more than ``allowed`` may lie."""
     cdef double edge = mesh.lowest.lo, width
     if mesh.lowest.rest_lo > allowed and centre + edge > -TAU_LIMIT:
-        width = min(-edge, WIDEST_PANEL)
+        width = min(-0.45 * edge, WIDEST_PANEL)
         mesh.lowest = add_panel(mesh, edge - width, edge)
     edge = mesh.highest.hi
     if mesh.highest.rest_hi > allowed and centre + edge < TAU_LIMIT:
-        width = min(0.5 * edge, WIDEST_PANEL)
+        width = min(0.35 * edge, WIDEST_PANEL)
         mesh.highest = add_panel(mesh, edge, edge + width)
+
+
+cdef inline double first_edge(int i, double slope) noexcept nogil:
+    # On the low side the shrinking measure speeds the decay.
+    return FIRST_EDGES[i] / (slope + 0.75 if FIRST_EDGES[i] < -1 else slope)
 
 
 cdef Integrals panels(const Integrand* f, Crossing crossing, bint tails) noexcept nogil:
     cdef Mesh mesh
     cdef Integrals total
     cdef Panel* panel
-    cdef double unit = 1 / max(crossing.slope, 1.0), noise = max(1.0, f.least)
+    cdef double slope = max(crossing.slope, 1.0), noise = max(1.0, f.least)
     cdef double allowed, error, inner
     cdef int i, settled
     cdef bint by_below
     mesh.count = mesh.waiting = 0
-    mesh.lowest = add_panel(&mesh, -14 * unit, -5.5 * unit)
-    add_panel(&mesh, -5.5 * unit, -1.5 * unit)
-    add_panel(&mesh, -1.5 * unit, 0.7 * unit)
-    add_panel(&mesh, 0.7 * unit, 2.2 * unit)
-    mesh.highest = add_panel(&mesh, 2.2 * unit, 3.8 * unit)
+    for i in range(FIRST_PANELS):
+        mesh.highest = add_panel(&mesh, first_edge(i, slope), first_edge(i + 1, slope))
+    mesh.lowest = &mesh.panel[0]
 
     while mesh.waiting:
         total = sum_panels(f, &mesh, tails)

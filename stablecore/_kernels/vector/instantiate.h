@@ -6,6 +6,8 @@
 #include "elementary.h"
 
 #include "draw.h"
+#include "finish.h"
 #include "integrand.h"
 
-static const sc_loops loops = {SC_NAME, draw, exponent, slope, integrate};
+static const sc_loops loops = {
+    SC_NAME, draw, exponent, slope, integrate, exponential, logistic, log_logistic};

@@ -107,7 +107,8 @@ SC_INLINE double sum_of_eight(const double *v)
 
 /* The Gauss sum. The rule's error is of the size of the Legendre coefficient of degree 32;
    geometric decay would make that the square of the last two known, relative to the sum.
-   The power 3/2 leaves a margin for slower decay. */
+   The power 3/2 leaves a margin. A wide panel earns no such credit: near beta = +-1 it can hide a
+   faint step, of unit width in tau, whose coefficients hardly decay. */
 SC_INLINE double gauss_sum(const double *restrict v, double half_width, double *error)
 {
     double plain[SC_HALF], even[SC_HALF], odd[SC_HALF];
@@ -117,7 +118,8 @@ SC_INLINE double gauss_sum(const double *restrict v, double half_width, double *
         odd[j] = legendre_15[j] * (v[j] - v[j + SC_HALF]);
     }
     double sum = sum_of_eight(plain), last = fabs(sum_of_eight(even)) + fabs(sum_of_eight(odd));
-    *error = half_width * last * sqrt(last / (sum + 1e-305));
+    double wide = 0.008 * half_width * half_width * half_width;
+    *error = half_width * last * (sqrt(last / (sum + 1e-305)) + smaller(wide * wide, 2.0));
     return half_width * sum;
 }
 
@@ -129,6 +131,8 @@ static void integrate(const sc_integrand *f, int count, sc_panel *const *panels,
     const double least = f->least, inverse_length = 1.0 / f->length;
     const int n = count * SC_PANEL_NODES;
 
+    if (n <= 0)
+        return;
     for (int k = 0; k < count; k++) {
         double half = 0.5 * (panels[k]->hi - panels[k]->lo), middle = panels[k]->lo + half;
         for (int j = 0; j < SC_PANEL_NODES; j++)

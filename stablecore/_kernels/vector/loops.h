@@ -53,6 +53,9 @@ typedef struct {
     void (*slope)(const sc_integrand *, int n, const double *tau, double *log_g, double *slope,
                   double *low, double *high);
     void (*integrate)(const sc_integrand *, int n, sc_panel *const *panels, int tails);
+    void (*exponential)(int n, double *values);
+    void (*logistic)(int n, double *values, double sign);
+    void (*log_logistic)(int n, double *values, double sign);
 } sc_loops;
 
 /* Each returns NULL where the build or the processor lacks the instruction set. */
