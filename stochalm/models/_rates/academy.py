@@ -12,15 +12,14 @@ from stochalm._support import Array
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import (
     HIGHEST_RATE,
+    LARGEST_SHOCK,
     LOWEST_RATE,
     TREASURY_MATURITIES,
     Correlation,
     PositiveRate,
     RateModel,
     StepsPerYear,
-    autoregression,
     require_positive,
-    shocks_by_step,
     started_at,
 )
 from stochalm.models._streams import Streams
@@ -43,8 +42,8 @@ class Academy(RateModel):
         a'     = a + spread_reversion (mean_spread - a) + tilt (c - log mean_long_rate)
                    + spread_volatility L Z2
 
-    The constants are monthly. Z3 is normal; Z1 and Z2 are a month of ``shock`` times the root of
-    12, and have ``correlation``. This is no certified copy of a regulatory generator.
+    The constants are monthly, and so is ``shock``: it is the law of Z1 and Z2, which have
+    ``correlation``. Z3 is normal. This is no certified copy of a regulatory generator.
     """
 
     kind: Literal["academy"] = "academy"
@@ -76,10 +75,7 @@ class Academy(RateModel):
     def draw(self, streams: Streams, years: int) -> Draws:
         """Monthly ``long_shock``, ``spread_shock`` and ``volatility_shock``: Z1, Z2 and Z3."""
         matrix = [[1, self.correlation], [self.correlation, 1]]
-        long, spread = streams.correlated(self.shock.per_step(12), matrix, 12 * years)
-        with np.errstate(over="ignore"):
-            long *= math.sqrt(12)
-            spread *= math.sqrt(12)
+        long, spread = streams.correlated(self.shock, matrix, 12 * years)
         return {
             "long_shock": long,
             "spread_shock": spread,
@@ -93,40 +89,41 @@ class Academy(RateModel):
 
         def yields(maturity: float) -> Array:
             weight = (_loading(20) - _loading(maturity)) / (_loading(1) - _loading(20))
-            rates = spread * weight
-            rates += long
-            misfit = self.curve.par(maturity) - rates[0, 0]
-            rates[: run_off.size] += misfit * run_off[: len(rates), None]
-            return np.clip(rates, self.floor, HIGHEST_RATE, out=rates)
+            misfit = self.curve.par(maturity) - (long[0, 0] + weight * spread[0, 0])
+            rates = np.empty_like(long)
+            # A year at a time, so that the passes stay in the processor's cache.
+            for first in range(0, len(rates), 12):
+                rows = slice(first, first + 12)
+                part = np.multiply(spread[rows], weight, out=rates[rows])
+                part += long[rows]
+                if first == 0:
+                    part[: run_off.size] += misfit * run_off[: len(part), None]
+                part.clip(self.floor, HIGHEST_RATE, out=part)
+            return rates
 
         return self._scenarios(len(long), self._each_yield(yields))
 
     def _long_and_spread(self, draws: Draws) -> tuple[Array, Array]:
-        long_shocks = shocks_by_step(draws, "long_shock")
-        long_shocks *= self._volatilities(shocks_by_step(draws, "volatility_shock"))
-        spread_shocks = shocks_by_step(draws, "spread_shock")
+        shocks = [draws[f"{name}_shock"].T for name in ("long", "spread", "volatility")]
         short_start, long_start = self.curve.par([1, 20])
-        long = started_at(long_start, long_shocks)
-        spread = started_at(long_start - short_start, spread_shocks)
-        lowest, highest = np.log(self.long_range)
+        long = started_at(long_start, shocks[0])
+        spread = started_at(long_start - short_start, shocks[0])
+        lowest, highest, log_mean = np.log([*self.long_range, self.mean_long_rate])
         log_long = np.log(long[0])
-        for t in range(len(long_shocks)):
-            held = log_long.clip(lowest, highest)
-            level_gap = math.log(self.mean_long_rate) - held
-            spread_gap = self.mean_spread - spread[t]
-            log_long = held + self.long_reversion * level_gap + self.steepness * spread_gap
-            log_long += long_shocks[t]
+        v = np.full_like(log_long, math.log(self.initial_volatility))
+        for t, month in enumerate(zip(*shocks, strict=True)):
+            z1, z2, z3 = (z.clip(-LARGEST_SHOCK, LARGEST_SHOCK) for z in month)
+            v += self.volatility_reversion * (math.log(self.mean_volatility) - v)
+            v += self.volatility_of_volatility * z3
+            c = log_long.clip(lowest, highest)
+            level_gap, spread_gap = log_mean - c, self.mean_spread - spread[t]
+            log_long = c + self.long_reversion * level_gap + self.steepness * spread_gap
+            log_long += np.exp(v.clip(-100, 100)) * z1
             np.exp(log_long.clip(math.log(LOWEST_RATE), math.log(HIGHEST_RATE)), out=long[t + 1])
-            spread[t + 1] = spread[t] + self.spread_reversion * spread_gap - self.tilt * level_gap
-            spread[t + 1] += self.spread_volatility * long[t] * spread_shocks[t]
+            change = self.spread_reversion * spread_gap - self.tilt * level_gap
+            change += self.spread_volatility * long[t] * z2
+            np.add(spread[t], change, out=spread[t + 1])
         return long, spread
-
-    def _volatilities(self, shocks: Array) -> Array:
-        shocks *= self.volatility_of_volatility
-        shocks += self.volatility_reversion * math.log(self.mean_volatility)
-        start = math.log(self.initial_volatility)
-        logs = autoregression(start, 1 - self.volatility_reversion, shocks)[1:]
-        return np.exp(np.minimum(logs, 100, out=logs), out=logs)
 
 
 def _loading(maturity: float) -> float:

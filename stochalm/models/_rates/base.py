@@ -19,7 +19,7 @@ TREASURY_MATURITIES = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0)
 # compound interest finite.
 LOWEST_RATE = 1e-12
 HIGHEST_RATE = 1e3
-_LARGEST_SHOCK = 1e100
+LARGEST_SHOCK = 1e100
 
 StepsPerYear = Literal[1, 2, 4, 12]
 PositiveRate = Annotated[Rate, Field(gt=0)]
@@ -79,7 +79,7 @@ def klein_curve() -> YieldCurve:
 def shocks_by_step(draws: Draws, name: str) -> Array:
     """A finite copy of one shock, shaped (step, scenario)."""
     values = np.asarray(draws[name], dtype=np.float64).T
-    return np.clip(values, -_LARGEST_SHOCK, _LARGEST_SHOCK, order="C")
+    return np.clip(values, -LARGEST_SHOCK, LARGEST_SHOCK, order="C")
 
 
 def started_at(start: float, shocks: Array) -> Array:
@@ -89,18 +89,23 @@ def started_at(start: float, shocks: Array) -> Array:
     return path
 
 
-def autoregression(start: float, persistence: float, changes: Array) -> Array:
-    """The path of ``x[t + 1] = persistence * x[t] + changes[t]``."""
-    path = started_at(start, changes)
-    for before, change, after in zip(path, changes, path[1:], strict=False):
-        np.multiply(before, persistence, out=after)
-        after += change
+def autoregression(
+    start: float, persistence: float, shocks: Array, *, scale: float = 1, drift: Array | float = 0
+) -> Array:
+    """The path of ``x[t + 1] = persistence * x[t] + drift[t] + scale * shocks[t]``."""
+    path = started_at(start, shocks)
+    np.clip(shocks, -LARGEST_SHOCK, LARGEST_SHOCK, out=path[1:])
+    for t in range(len(shocks)):
+        now = path[t + 1]
+        now *= scale
+        now += drift[t] if isinstance(drift, np.ndarray) else drift
+        now += persistence * path[t]
     return path
 
 
 def grown(rates: Array, log_changes: Array) -> Array:
     """Positive rates times ``exp(log_changes)``, within the limits."""
-    return np.clip(rates * np.exp(np.minimum(log_changes, 100)), LOWEST_RATE, HIGHEST_RATE)
+    return np.clip(rates * np.exp(log_changes.clip(-100, 100)), LOWEST_RATE, HIGHEST_RATE)
 
 
 def require_positive(curve: YieldCurve, maturities: Iterable[float]) -> None:

@@ -17,7 +17,6 @@ from stochalm.models._rates.base import (
     PositiveRate,
     Speed,
     autoregression,
-    shocks_by_step,
 )
 from stochalm.models._rates.dmrp_curves import Dynamics, yields_at
 from stochalm.models._rates.short_rate import ShortRateModel, monthly_log_discounts
@@ -81,10 +80,16 @@ class DMRP(ShortRateModel):
         target_gaps = autoregression(
             _gap(self.initial_target, median_target),
             decay[1, 1],
-            target_scale * shocks_by_step(draws, "target_shock"),
+            draws["target_shock"].T,
+            scale=target_scale,
         )
-        changes = own_scale * shocks_by_step(draws, "shock") + decay[0, 1] * target_gaps[:-1]
-        logs = median + autoregression(_gap(self.initial_rate, median), decay[0, 0], changes)
+        logs = median + autoregression(
+            _gap(self.initial_rate, median),
+            decay[0, 0],
+            draws["shock"].T,
+            scale=own_scale,
+            drift=decay[0, 1] * target_gaps,
+        )
         monthly = np.exp(logs.clip(math.log(LOWEST_RATE), math.log(HIGHEST_RATE)))
 
         def curves() -> Array:

@@ -12,16 +12,16 @@ at the steps, which makes discounted bond prices martingales at any step length.
 
 import math
 from abc import abstractmethod
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import Speed, autoregression, klein_curve, shocks_by_step
+from stochalm.models._rates.base import Speed, autoregression, klein_curve
 from stochalm.models._rates.short_rate import ShortRateModel, decay_integral, running_total
 from stochalm.models._streams import Streams
 from stochalm.shocks import Normal
@@ -58,17 +58,17 @@ class _Gaussian(ShortRateModel):
 
     def paths(self, draws: Draws) -> Scenarios:
         """``short_rate``, the yields and ``discount_factor``."""
-        changes = shocks_by_step(draws, "shock")
-        time = np.arange(len(changes) + 1) / self.steps_per_year
-        mean = self._mean(time)[:, None]
+        shocks = draws["shock"].T
+        time = np.arange(len(shocks) + 1) / self.steps_per_year
+        mean = self._mean(time)
         persistence = math.exp(-self.speed / self.steps_per_year)
-        changes *= math.sqrt(self._step_variance)
-        changes += mean[1:] - persistence * mean[:-1]
-        rates = autoregression(mean[0, 0], persistence, changes)
+        drift = mean[1:] - persistence * mean[:-1]
+        deviation = math.sqrt(self._step_variance)
+        rates = autoregression(mean[0], persistence, shocks, scale=deviation, drift=drift)
         return self._short_rate_scenarios(
             rates,
-            lambda: self._curves(time[:, None], rates - mean),
-            lambda: self._log_discounts(time, rates - mean),
+            lambda: self._curves(time[:, None], rates - mean[:, None]),
+            lambda: self._log_discounts(time, rates - mean[:, None]),
         )
 
     def _curves(self, time: Array, x: Array) -> Array:
@@ -108,6 +108,11 @@ class HullWhite(_Gaussian):
 
     kind: Literal["hull-white"] = "hull-white"
     curve: YieldCurve = Field(default_factory=klein_curve)
+
+    @model_validator(mode="after")
+    def _has_prices(self) -> Self:
+        self.curve.discount(self.curve.maturities)
+        return self
 
     def _mean(self, time: Array) -> Array:
         forward = self.curve.forward(time, time + _INSTANT, basis="continuous")

@@ -67,6 +67,8 @@ class MarkovCurves(RateModel):
             )
         if not np.isfinite(history).all():
             raise ValueError("yields has values that are NaN or infinite")
+        if not np.ptp(history, axis=0).any():
+            raise ValueError("the yields are constant, so they span no universe")
         levels = history.min(axis=0), history.mean(axis=0), history.max(axis=0)
         return cls.model_validate(universe(years, *levels, history[-1], basis=basis, size=size))
 

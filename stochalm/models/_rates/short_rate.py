@@ -46,8 +46,7 @@ class ShortRateModel(RateModel):
     def _yields(self, log_prices: Array) -> Array:
         """Par yields from log prices shaped (term, state), which are overwritten."""
         terms = self._terms[:, None]
-        np.maximum(log_prices, -_HIGHEST_FORCE * terms, out=log_prices)
-        np.minimum(log_prices, -_LOWEST_FORCE * terms, out=log_prices)
+        log_prices.clip(-_HIGHEST_FORCE * terms, -_LOWEST_FORCE * terms, out=log_prices)
         return yields_from_prices(np.exp(log_prices, out=log_prices), self.maturities)
 
     def _affine_curves(self, intercepts: Array, factors: Sequence[tuple[Array, Array]]) -> Array:

@@ -77,7 +77,7 @@ class _Walk(RateModel):
         )
         logs = started_at(start, changes)
         for before, change, after in zip(logs, changes, logs[1:], strict=False):
-            np.minimum(np.maximum(before + change, lowest), highest, out=after)
+            np.clip(before + change, lowest, highest, out=after)
         rates = convert(np.exp(logs), self.basis, "bond-equivalent").clip(*self._limits)
 
         def shifted(maturity: float) -> Array:
