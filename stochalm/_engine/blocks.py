@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from stochalm._engine.memory import keep_freed_memory
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.models import Model, Streams
@@ -81,6 +82,7 @@ def project(product: Product, scenarios: Scenarios) -> dict[str, Array]:
 def project_generated(
     model: Model, product: Product, blocks: Sequence[Streams]
 ) -> dict[str, Array]:
+    keep_freed_memory()
     years = product.horizon()
     return join([project(product, generate(model, years, streams)) for streams in blocks])
 

@@ -7,6 +7,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from stochalm._engine.blocks import whole_number
+from stochalm._engine.memory import keep_freed_memory
 
 _Task = TypeVar("_Task")
 _Value = TypeVar("_Value")
@@ -30,6 +31,7 @@ def map_in_order(
     ahead: int,
 ) -> Generator[_Value, None, None]:
     """Yield ``work(task)`` for each task, with at most ``ahead`` submitted and not yet taken."""
+    keep_freed_memory()
     if executor is not None:
         yield from _submit_ahead(executor, work, tasks, ahead)
     elif workers == 1:

@@ -4,7 +4,10 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+
+import numpy as np
 
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -17,6 +20,16 @@ def require_memory(size: int, purpose: str) -> None:
             f"{purpose} would need {_in_units(size)} of memory, "
             f"and {_in_units(available)} is available"
         )
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Let one block reuse the pages of the last, which can halve the time of a run.
+
+    glibc returns freed pages to the system unless it has already seen a larger piece freed, up to
+    32 MB. This piece is never touched, so it costs nothing.
+    """
+    np.empty(30_000_000, dtype=np.uint8)
 
 
 def _limits() -> Iterator[int]:

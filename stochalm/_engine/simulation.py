@@ -14,6 +14,7 @@ from stochalm._engine.executors import map_in_order, worker_count
 from stochalm._engine.memory import require_memory
 from stochalm._engine.progress import progress_bar
 from stochalm._scenarios import Scenarios, gather
+from stochalm._scenarios.scenarios import complete
 from stochalm.models import Model, Streams
 from stochalm.models._streams import BLOCK_SIZE
 
@@ -69,10 +70,7 @@ def simulate_blocks(
 
 
 def _generate_in_full(model: Model, years: int, streams: Streams) -> Scenarios:
-    block = generate(model, years, streams)
-    for name in block.names:
-        block[name]  # Computes a deferred series here, on the worker.
-    return block
+    return complete(generate(model, years, streams))
 
 
 def _in_progress(count: int, workers: int) -> int:
@@ -81,4 +79,8 @@ def _in_progress(count: int, workers: int) -> int:
 
 def _scenario_bytes(model: Model, years: int) -> int:
     year = generate(model, 1, Streams(0, 0, 1))
-    return 8 * len(year.names) * ((year.time.size - 1) * whole_number("years", years, 1) + 1)
+    return (
+        8
+        * (len(year.names) + len(year._log_changes))
+        * ((year.time.size - 1) * whole_number("years", years, 1) + 1)
+    )

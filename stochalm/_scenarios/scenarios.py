@@ -14,7 +14,7 @@ from stochalm._support import Array
 if TYPE_CHECKING:
     import pandas as pd
 
-_Index = slice | NDArray[np.intp]
+_Deferred = Array | Callable[[], Array]
 
 # Files often round a month to 0.0833 years. A day is 0.0027.
 _TIME_TOLERANCE = 1e-3
@@ -44,7 +44,7 @@ class Scenarios:
         series: Mapping[str, ArrayLike | Callable[[], Array]],
         *,
         ids: ArrayLike | None = None,
-        log_changes: Mapping[str, Array] | None = None,
+        log_changes: Mapping[str, _Deferred] | None = None,
         first: int = 0,
     ) -> None:
         self.first = first
@@ -57,7 +57,7 @@ class Scenarios:
             raise ValueError("scenarios need at least one series")
         if reserved := {"scenario", "time"} & set(series):
             raise ValueError(f"a series cannot be named {reserved.pop()!r}")
-        self._series = {
+        self._series: dict[str, _Deferred] = {
             name: values if callable(values) else np.asarray(values, dtype=float)
             for name, values in series.items()
         }
@@ -72,12 +72,7 @@ class Scenarios:
 
     def _find_count(self) -> int:
         ready = [values for values in self._series.values() if not callable(values)]
-        known = [*ready, *self._log_changes.values()]
-        if not known:
-            name, compute = next(iter(self._series.items()))
-            known = [np.asarray(compute() if callable(compute) else compute, dtype=float)]
-            self._series[name] = known[0]
-        return len(np.atleast_2d(known[0]))
+        return len(np.atleast_2d(ready[0] if ready else _read(self._series, self.names[0])))
 
     def _check_shape(self, name: str, values: Array) -> None:
         if values.shape != (self._count, self.time.size):
@@ -100,11 +95,8 @@ class Scenarios:
     def __getitem__(self, name: str) -> Array:
         if name not in self._series:
             raise KeyError(f"no series named {name!r}; there are {', '.join(self.names)}")
-        values = self._series[name]
-        if callable(values):
-            values = np.asarray(values(), dtype=float)
-            self._check_shape(name, values)
-            self._series[name] = values
+        values = _read(self._series, name)
+        self._check_shape(name, values)
         return values
 
     def __repr__(self) -> str:
@@ -114,12 +106,12 @@ class Scenarios:
         )
 
     def __getstate__(self) -> dict[str, object]:
-        return self.__dict__ | {"_series": {name: self[name] for name in self.names}}
+        return complete(self).__dict__
 
     def log_changes(self, name: str) -> Array:
         """The change in the log of a positive series over each step, shaped (scenario, step)."""
         if name in self._log_changes:
-            return self._log_changes[name]
+            return _read(self._log_changes, name)
         if not (self[name] > 0).all():
             raise ValueError(f"{name} must be positive, but reaches {self[name].min():g}")
         return np.diff(np.log(self[name]), axis=1)
@@ -129,9 +121,9 @@ class Scenarios:
         rows = which if isinstance(which, slice) else np.asarray(which)
         return Scenarios(
             self.time,
-            self._cut(rows, slice(None)),
+            _mapped(self._series, lambda values: values[rows]),
             ids=None if self.ids is None else self.ids[rows],
-            log_changes={name: values[rows] for name, values in self._log_changes.items()},
+            log_changes=_mapped(self._log_changes, lambda values: values[rows]),
             first=self.first + int(np.arange(len(self))[rows][:1].sum()),
         )
 
@@ -150,23 +142,14 @@ class Scenarios:
             raise ValueError(f"the scenarios have no values at time {wanted[missing][0]:g} years")
         return Scenarios(
             wanted,
-            self._cut(slice(None), columns),
+            _mapped(self._series, lambda values: values[:, columns]),
             ids=self.ids,
-            log_changes={
-                name: np.add.reduceat(values[:, : columns[-1]], columns[:-1], axis=1)
-                for name, values in self._log_changes.items()
-            },
+            log_changes=_mapped(
+                self._log_changes,
+                lambda values: np.add.reduceat(values[:, : columns[-1]], columns[:-1], axis=1),
+            ),
             first=self.first,
         )
-
-    def _cut(self, rows: _Index, columns: _Index) -> dict[str, Array | Callable[[], Array]]:
-        def cut(name: str) -> Array:
-            return self[name][rows, columns]
-
-        return {
-            name: partial(cut, name) if callable(values) else cut(name)
-            for name, values in self._series.items()
-        }
 
     def blocks(self, size: int) -> Iterator[Scenarios]:
         """The scenarios in order, ``size`` at a time."""
@@ -182,6 +165,34 @@ class Scenarios:
         return pd.DataFrame(keys | {name: self[name].ravel() for name in self.names})
 
 
+def _read(arrays: dict[str, _Deferred], name: str) -> Array:
+    values = arrays[name]
+    if callable(values):
+        values = arrays[name] = np.asarray(values(), dtype=float)
+    return values
+
+
+def _mapped(arrays: dict[str, _Deferred], change: Callable[[Array], Array]) -> dict[str, _Deferred]:
+    """Each array changed. One that is deferred stays so."""
+
+    def changed(name: str) -> Array:
+        return change(_read(arrays, name))
+
+    return {
+        name: partial(changed, name) if callable(values) else changed(name)
+        for name, values in arrays.items()
+    }
+
+
+def complete(scenarios: Scenarios) -> Scenarios:
+    """The same scenarios, with everything deferred now computed."""
+    for name in scenarios.names:
+        scenarios[name]
+    for name in scenarios._log_changes:
+        scenarios.log_changes(name)
+    return scenarios
+
+
 def gather(blocks: Iterator[Scenarios], count: int) -> Scenarios:
     """Join blocks that hold ``count`` scenarios in all, keeping only one of them at a time."""
     series: dict[str, Array] = {}
@@ -190,15 +201,10 @@ def gather(blocks: Iterator[Scenarios], count: int) -> Scenarios:
     first = 0
     for block in blocks:
         if len(block) == count:
-            return Scenarios(
-                block.time,
-                {name: block[name] for name in block.names},
-                ids=block.ids,
-                log_changes=block._log_changes,
-            )
-        parts = {name: block[name] for name in block.names}
-        for whole, part in ((series, parts), (log_changes, block._log_changes)):
-            for name, values in part.items():
+            return complete(block)
+        for whole, part in ((series, block._series), (log_changes, block._log_changes)):
+            for name in part:
+                values = _read(part, name)
                 if first == 0:
                     whole[name] = np.empty((count, values.shape[1]), order="F")
                 whole[name][first : first + len(block)] = values

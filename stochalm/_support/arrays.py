@@ -5,13 +5,22 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-LOG_LIMIT = 700.0
+_LOG_LIMIT = 700.0
+# Within this factor of 1, no ratio of two index values times an amount of money can overflow.
+SAFE_INDEX = 1e100
 
 
 def bounded_exp(logs: Array) -> Array:
     """``exp(logs)``, held within about 1e-304 to 1e304 so that no ratio or product is NaN."""
-    values = np.clip(logs, -LOG_LIMIT, LOG_LIMIT)
+    values = np.clip(logs, -_LOG_LIMIT, _LOG_LIMIT)
     return np.exp(values, out=values)
+
+
+def extreme_scenarios(index: Array) -> NDArray[np.intp]:
+    """The rows of a (scenario, time) array that leave the safe range, or are NaN."""
+    return np.flatnonzero(
+        ~((index.min(axis=1) > 1 / SAFE_INDEX) & (index.max(axis=1) < SAFE_INDEX))
+    )
 
 
 def accumulate(changes: Array, start: float = 0.0) -> Array:

@@ -66,7 +66,7 @@ def _column(history: History, name: str) -> Array:
 
 def _check_annual(history: History) -> None:
     index = getattr(history, "index", None)
-    dates = np.asarray(history["date"] if "date" in history else index)
+    dates = np.asarray(history["date"]) if "date" in history else np.asarray(index)
     if "year" in history:
         years = _column(history, "year")
     elif dates.dtype.kind == "M":

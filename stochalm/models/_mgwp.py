@@ -13,7 +13,7 @@ from pydantic import Field
 import stablecore as sc
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, accumulate, bounded_exp
-from stochalm._support.arrays import LOG_LIMIT
+from stochalm._support.arrays import extreme_scenarios
 from stochalm.models._base import Draws, History, Model
 from stochalm.models._equity_history import least_squares, log_series
 from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
@@ -80,40 +80,69 @@ class MGWP(Model):
         count, years = np.shape(draws["yield_shock"])
         if np.shape(draws["dividend_shock"]) != (count, years + 1):
             raise ValueError(f"{years} yield shocks a scenario need {years + 1} dividend shocks")
-        growth = _bounded(draws["dividend_shock"])
-        growth += self.dividend_growth
-        log_yields = self._log_yields(draws["yield_shock"], self._log_initial_yield)
+        dividend_shocks, yield_shocks = draws["dividend_shock"], draws["yield_shock"]
 
-        # 1 + I[t] = Y[t-1] (P[t] / D[t] + 1 - tax), taken in logs.
-        log_multiple = growth[:, 1:] - log_yields[:, 1:]
-        log_returns = _log_of_exp_plus(log_multiple, 1 - self.tax)
-        log_returns += log_yields[:, :-1]
+        def growth() -> Array:
+            return _bounded(dividend_shocks) + self.dividend_growth
+
+        def log_yields() -> Array:
+            return self._log_yields(_bounded(yield_shocks), self._log_initial_yield)
 
         def price_index() -> Array:
-            return bounded_exp(accumulate(growth[:, 1:]) - log_yields + log_yields[:, :1])
+            logs = log_yields()
+            return bounded_exp(accumulate(growth()[:, 1:]) - (logs - logs[:, :1]))
 
         return Scenarios(
             np.arange(years + 1),
             {
-                "total_return_index": lambda: bounded_exp(accumulate(log_returns)),
+                "total_return_index": self._total_return_index(dividend_shocks, yield_shocks),
                 "price_index": price_index,
-                "dividend_index": lambda: bounded_exp(accumulate(growth[:, :-1])),
-                "dividend_yield": lambda: bounded_exp(log_yields),
+                "dividend_index": lambda: bounded_exp(accumulate(growth()[:, :-1])),
+                "dividend_yield": lambda: bounded_exp(log_yields()),
             },
-            log_changes={"total_return_index": log_returns},
+            log_changes={
+                "total_return_index": lambda: self._log_returns(dividend_shocks, yield_shocks)
+            },
         )
+
+    def _total_return_index(self, dividend_shocks: Array, yield_shocks: Array) -> Array:
+        """The running product of ``1 + I[t] = Y[t-1] (P[t] / D[t] + 1 - tax)``.
+
+        It is formed in place for speed, and again in logs where that came near to overflow.
+        """
+        with np.errstate(all="ignore"):
+            log_yields = self._log_yields(yield_shocks, self._log_initial_yield).T
+            index = np.empty_like(log_yields)
+            index[0], factors = 1, index[1:]
+            np.subtract(dividend_shocks.T[1:], log_yields[1:], out=factors)
+            factors += self.dividend_growth
+            np.exp(factors, out=factors)
+            factors += 1 - self.tax
+            factors *= np.exp(log_yields, out=log_yields)[:-1]
+            for before, now in pairwise(index):
+                now *= before
+        if (extreme := extreme_scenarios(index.T)).size:
+            logs = self._log_returns(dividend_shocks[extreme], yield_shocks[extreme])
+            index[:, extreme] = bounded_exp(accumulate(logs)).T
+        return index.T
+
+    def _log_returns(self, dividend_shocks: Array, yield_shocks: Array) -> Array:
+        log_yields = self._log_yields(_bounded(yield_shocks), self._log_initial_yield)
+        log_multiple = _bounded(dividend_shocks[:, 1:]) + self.dividend_growth - log_yields[:, 1:]
+        logs: Array = log_yields[:, :-1] + np.logaddexp(log_multiple, math.log1p(-self.tax))
+        return logs
 
     @property
     def _log_initial_yield(self) -> float:
         return math.log(self.initial_yield or self.mean_yield)
 
     def _log_yields(self, shocks: Array, start: float) -> Array:
+        a = self.yield_persistence
         logs = np.empty((shocks.shape[1] + 1, shocks.shape[0]))
         logs[0] = start
-        np.clip(shocks.T, -_LARGEST_SHOCK, _LARGEST_SHOCK, out=logs[1:])
-        logs[1:] += (1 - self.yield_persistence) * math.log(self.mean_yield)
+        np.add(shocks.T, (1 - a) * math.log(self.mean_yield), out=logs[1:])
         for before, now in pairwise(logs):
-            now += self.yield_persistence * before
+            now += a * before
         return logs.T
 
     def log_dividend_law(self, years: int) -> sc.Stable:
@@ -176,17 +205,6 @@ class MGWP(Model):
 
 def _bounded(shocks: Array) -> Array:
     return np.clip(shocks, -_LARGEST_SHOCK, _LARGEST_SHOCK)
-
-
-def _log_of_exp_plus(logs: Array, constant: float) -> Array:
-    """``log(exp(logs) + constant)``; ``numpy.logaddexp`` takes ten times as long."""
-    with np.errstate(over="ignore", under="ignore"):
-        result = np.exp(logs)
-    result += constant
-    np.log(result, out=result)
-    if not logs.max() <= LOG_LIMIT:
-        np.copyto(result, logs, where=logs > LOG_LIMIT)
-    return result
 
 
 def _summable(shock: Shock, years: int) -> sc.Stable:

@@ -63,7 +63,7 @@ class Book:
                     of_single *= (self.fund[some] * (1 - charge) ** self.term[some])[:, None]
                     values += of_single
                 np.subtract(self.guarantee[some, None], values, out=values)
-                np.maximum(values, 0, out=values)
+                values.clip(0, np.inf, out=values)  # Thrice as fast as maximum.
                 values *= maturing[some, None]
                 yield self.term[some, None], values
 

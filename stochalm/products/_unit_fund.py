@@ -7,12 +7,11 @@ from numpy.typing import NDArray
 
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, accumulate, bounded_exp
+from stochalm._support.arrays import SAFE_INDEX, extreme_scenarios
 
 INDEX = "total_return_index"
 
-# Within this range no ratio of index values, times any amount of money, can overflow.
-_SAFE_INDEX = 1e100
-LARGEST_FUND = _SAFE_INDEX**2
+LARGEST_FUND = SAFE_INDEX**2
 
 
 class UnitFund:
@@ -24,20 +23,20 @@ class UnitFund:
 
     def __init__(self, scenarios: Scenarios) -> None:
         self._index = np.ascontiguousarray(scenarios[INDEX].T)
-        self._extreme = np.empty(0, dtype=np.intp)
+        self._extreme = extreme_scenarios(self._index.T)
         self._log_returns = np.empty((len(self._index) - 1, 0))
-        if not (self._index.min() > 1 / _SAFE_INDEX and self._index.max() < _SAFE_INDEX):
-            safe = ((self._index > 1 / _SAFE_INDEX) & (self._index < _SAFE_INDEX)).all(axis=0)
-            self._extreme = np.flatnonzero(~safe)
+        if self._extreme.size:
             self._log_returns = scenarios.select(self._extreme).log_changes(INDEX).T
-            self._index = np.where(safe, self._index, 1.0)
+            self._index = self._index.copy()
+            self._index[:, self._extreme] = 1
         self._growth = self._index[1:] / self._index[:-1]
         self._single: Array | None = None
 
     def of_regular_premiums(self, charge: float, years: int) -> Array:
         """``S[t] = (S[t-1] + 1) (1 + I[t]) (1 - charge)`` from ``S[0] = 0``, up to ``years``."""
         growth = self._growth[:years] * (1 - charge) if charge else self._growth[:years]
-        funds = np.zeros((years + 1, growth.shape[1]))
+        funds = np.empty((years + 1, growth.shape[1]))
+        funds[0] = 0
         for before, factor, after in zip(funds, growth, funds[1:], strict=False):
             np.multiply(before + 1, factor, out=after)
         if self._extreme.size:

@@ -143,6 +143,7 @@ def test_ctrl_c_abandons_the_remaining_blocks(workers):
     assert len(started) < 15
 
 
+@pytest.mark.usefixtures("reference")
 def test_paths_are_not_all_held():
     tracemalloc.start()
     alm.run(MODEL, STANDARD, scenarios=200_000, workers=1)

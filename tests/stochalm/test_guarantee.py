@@ -115,12 +115,13 @@ def test_the_standard_portfolio_is_a_special_case_of_a_table():
 
 
 def test_memory_does_not_grow_with_points_times_scenarios():
-    product = alm.MaturityGuarantee.from_table(random_book(4000))
+    product = alm.MaturityGuarantee.from_table(random_book(3000))
+    alm.run(alm.MGWP(), STANDARD, scenarios=1)
     tracemalloc.start()
     alm.run(alm.MGWP(), product, scenarios=4096, workers=1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 8 * 4000 * 4096 / 8
+    assert peak < 8 * 3000 * 4096 / 8
 
 
 def test_a_table_as_people_write_it(tmp_path):

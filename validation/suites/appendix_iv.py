@@ -40,7 +40,7 @@ def checks() -> Iterator[Check]:
     yield Check(
         "all printed cells",
         matched >= _LEAST_SHARE * total,
-        f"{matched:,} of {total:,} match ({matched / total:.1%}; at least {_LEAST_SHARE:.0%} must): "
+        f"{matched:,} of {total:,} match ({matched / total:.1%}; {_LEAST_SHARE:.0%} must): "
         "counts and reserves exactly, extreme fractiles within 5%, the rest within 0.1",
     )
     for verdict, cause in _CAUSES.items():
