@@ -1,17 +1,21 @@
 """The terminal: results go to standard output, everything else to standard error."""
 
+import os
 import sys
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from stochalm._report.blocks import Block, Chart, Code, Notice, Table
+from stochalm._report.blocks import Block, Cell, Chart, Code, Notice, Table
 from stochalm._report.text import printable, to_json
 
 if TYPE_CHECKING:
-    import rich.console
-    import rich.table
+    from rich.console import Console
+    from rich.text import Text
 
-_COLUMN_GAP = 2
-_NARROWEST_TEXT = 24
+_GAP = 2
+_NARROWEST_WORDS = 24
+# A pipe or a file has no edge, and a row that stays on one line is easier to search.
+_PIPE_WIDTH = 140
 
 
 def note(text: str) -> None:
@@ -28,7 +32,8 @@ def show(*blocks: Block) -> None:
     """Print ``blocks``, each followed by an empty line."""
     from rich.console import Console
 
-    console = Console(markup=False, emoji=False, highlight=False)
+    width = None if sys.stdout.isatty() or "COLUMNS" in os.environ else _PIPE_WIDTH
+    console = Console(markup=False, emoji=False, highlight=False, width=width)
     for block in blocks:
         if isinstance(block, Chart):
             continue
@@ -40,64 +45,86 @@ def show(*blocks: Block) -> None:
         console.print()
 
 
-def _show_text(console: "rich.console.Console", text: str, style: str, wrap: bool = True) -> None:
+def _show_text(console: "Console", text: str, style: str, wrap: bool = True) -> None:
     console.print(printable(text), style=style, soft_wrap=not (wrap and console.is_terminal))
 
 
-def _show_table(console: "rich.console.Console", table: Table) -> None:
-    """Intervals stand beside their figures if there is room, else below. No figure is cut."""
+def _show_table(console: "Console", table: Table) -> None:
+    """No figure is ever cut or wrapped.
+
+    If the table is too wide, intervals go below their figures, then words wrap, and then the
+    columns continue in a further table.
+    """
     if table.title:
         _show_text(console, table.title, "bold")
-    grid = _grid(table, " ", console.width)
-    if (grid.width or 0) > console.width:
-        grid = _grid(table, "\n", console.width)
-    width = console.width
-    console.width = max(width, grid.width or 0)
-    console.print(grid)
-    console.width = width
+    left = table.text_columns
+    for stacked in (False, True):
+        rows = [[_text(Cell(header), stacked) for header in table.headers]]
+        rows += [[_text(cell, stacked) for cell in row] for row in table.cells]
+        widths = [
+            max(_width(cell.plain, "\n") for cell in column) for column in zip(*rows, strict=True)
+        ]
+        if _total(widths) <= console.width:
+            break
+    else:
+        widths = [
+            max([_width(header.plain, None), *(_width(cell.plain, "\n") for cell in cells)])
+            for header, *cells in zip(*rows, strict=True)
+        ]
+        if left:
+            narrowest = min(widths[left - 1], _NARROWEST_WORDS)
+            if (room := console.width - _total(widths) + widths[left - 1]) >= narrowest:
+                widths[left - 1] = min(widths[left - 1], room)
+            else:
+                widths[left - 1] = min(widths[left - 1], max(narrowest, console.width // 3))
+    for part, columns in enumerate(_column_groups(widths, left, console.width)):
+        if part:
+            console.print()
+        chosen = [[row[i] for i in columns] for row in rows]
+        _show_grid(console, chosen, [widths[i] for i in columns], left)
     if table.note:
         _show_text(console, table.note, "dim")
 
 
-def _grid(table: Table, separator: str, room: int) -> "rich.table.Table":
-    import rich.box
-    import rich.table
-    from rich.cells import cell_len
+def _text(cell: Cell, stacked: bool) -> "Text":
     from rich.text import Text
 
-    rows = [
-        [
-            Text.assemble(printable(c.text), (c.detail and separator + printable(c.detail), "dim"))
-            for c in row
-        ]
-        for row in table.cells
-    ]
-    headers = [printable(header) for header in table.headers]
-    widths = [
-        max(cell_len(line) for row in rows for line in row[i].plain.split("\n")) if rows else 0
-        for i in range(len(headers))
-    ]
-    gaps = _COLUMN_GAP * (len(headers) - 1)
-    whole = [max(width, cell_len(header)) for width, header in zip(widths, headers, strict=True)]
-    if separator == " " or sum(whole) + gaps <= room:
-        widths = whole
-    else:  # Wrap the headers, and then the last column of words.
-        widths = [max([w, *map(cell_len, h.split())]) for w, h in zip(widths, headers, strict=True)]
-        if table.text_columns:
-            last, excess = table.text_columns - 1, max(0, sum(widths) + gaps - room)
-            widths[last] = max(widths[last] - excess, min(widths[last], _NARROWEST_TEXT))
-    grid = rich.table.Table(
-        box=rich.box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-        padding=(0, 1, 0, 0),
-        width=sum(widths) + gaps,
-    )
-    for i, (header, width) in enumerate(zip(headers, widths, strict=True)):
-        left = i < table.text_columns
+    bare = printable(cell.detail).removeprefix("(").removesuffix(")")
+    detail = bare and (f"\n{bare}" if stacked else f" ({bare})")
+    return Text.assemble(printable(cell.text), (detail, "dim"))
+
+
+def _width(text: str, separator: str | None) -> int:
+    from rich.cells import cell_len
+
+    return max(map(cell_len, text.split(separator)), default=0)
+
+
+def _total(widths: Sequence[int]) -> int:
+    return sum(widths) + _GAP * (len(widths) - 1)
+
+
+def _column_groups(widths: Sequence[int], left: int, room: int) -> Iterator[list[int]]:
+    """As many columns at a time as fit, each time after the ``left`` columns of words."""
+    group = list(range(left))
+    for column in range(left, len(widths)):
+        if len(group) > left and _total([widths[i] for i in (*group, column)]) > room:
+            yield group
+            group = list(range(left))
+        group.append(column)
+    yield group
+
+
+def _show_grid(console: "Console", rows: list[list["Text"]], widths: list[int], left: int) -> None:
+    from rich import box, table
+
+    grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for i, (header, width) in enumerate(zip(rows[0], widths, strict=True)):
         grid.add_column(
-            Text(header), width=width, justify="left" if left else "right", overflow="fold"
+            header, width=width, justify="left" if i < left else "right", overflow="fold"
         )
-    for row in rows:
+    for row in rows[1:]:
         grid.add_row(*row)
-    return grid
+    usual, console.width = console.width, max(console.width, _total(widths))
+    console.print(grid)
+    console.width = usual

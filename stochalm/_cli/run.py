@@ -15,9 +15,16 @@ from stochalm._engine.blocks import whole_number
 from stochalm._report import study_tables
 from stochalm._report.blocks import Text
 from stochalm._report.folder import require_writable
-from stochalm._report.ledgers import WORST, Ledger, find_ledgers, ledger_csv, ledger_table
+from stochalm._report.ledgers import (
+    WORST,
+    Ledger,
+    check_ledger_label,
+    find_ledgers,
+    ledger_csv,
+    ledger_table,
+)
 from stochalm._report.page import require_page_extra
-from stochalm._report.study_data import results_document
+from stochalm._report.study_data import files_named, results_document
 from stochalm._report.study_files import write_study_files
 from stochalm._studies import StudyResult
 from stochalm._studies.loading import load_study
@@ -65,11 +72,16 @@ def command(
         raise ValueError("--csv prints a ledger: give it with --ledger SCENARIO and without --json")
     if academy is not None and scenario_file is None:
         raise ValueError("--academy describes a scenario file: give it with --scenario-file FILE")
-    count = None if scenarios is None else whole_number("--scenarios", scenarios, 1)
+    count = None if scenarios is None else _whole(scenarios)
     if out is not None:
         require_writable(out)
         require_page_extra()
     loaded = load_study(study, scenario_file=scenario_file, academy=academy)
+    for name, source in loaded.sources.items():
+        if source.notes:
+            note(f"Reading the file for {name}: {' '.join(source.notes)}")
+    if ledger is not None:
+        check_ledger_label(loaded, ledger, count)
     with nullcontext() if scheduler is None else connect(scheduler) as executor:
         outcome = run_loaded(loaded, count, seed, workers, executor)
     ledgers = [] if ledger is None else find_ledgers(outcome, ledger)
@@ -87,6 +99,11 @@ def command(
         note(f"Wrote {out / 'report.html'}, with results.json and outcomes.csv beside it.")
 
 
+def _whole(scenarios: float) -> int:
+    """The option is a float so that 1e6 will do."""
+    return whole_number("--scenarios", int(scenarios) if scenarios.is_integer() else scenarios, 1)
+
+
 def _show_tables(outcome: StudyResult, ledgers: Sequence[Ledger]) -> None:
     study = outcome._study
     heading = [study.title, study_tables.scope(outcome), study.product.describe()]
@@ -94,4 +111,8 @@ def _show_tables(outcome: StudyResult, ledgers: Sequence[Ledger]) -> None:
     if ledgers:
         show(*(ledger_table(ledger, study.product) for ledger in ledgers))
     else:
-        show(*study_tables.comparison_tables(outcome), *study_tables.analysis_blocks(outcome))
+        figures, *money = study_tables.comparison_tables(outcome)
+        # The units of a bundled book are arbitrary.
+        show(
+            figures, *(money if files_named(study) else []), *study_tables.analysis_blocks(outcome)
+        )

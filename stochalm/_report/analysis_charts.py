@@ -7,7 +7,7 @@ import numpy as np
 from stochalm._report.axes import drawable, label_axis
 from stochalm._report.blocks import Chart
 from stochalm._report.charts import chart, colour, literal
-from stochalm._report.numbers import interval, number_writer
+from stochalm._report.numbers import estimate_writer, interval
 from stochalm._report.parameters import in_brief
 from stochalm._report.study_tables import sweep_title
 from stochalm._studies import Attribution, Sweep, Uncertainty
@@ -33,7 +33,7 @@ def heat_map(sweep: Sweep, model: str, product: Product) -> Chart:
     down, rows = rest[0] if rest else ("", ())
     unit, estimates = product.unit(sweep.measure), list(sweep.estimates.values())
     values = np.reshape([estimate.value for estimate in estimates], (-1, len(columns)))
-    write = number_writer(unit, values.flat)
+    write = estimate_writer(unit, estimates)
     finite = values[np.isfinite(values)]
     least, most = (finite.min(), finite.max()) if finite.size else (0.0, 0.0)
     shades = drawable(np.nan_to_num(values, nan=least, neginf=least, posinf=most))
@@ -49,7 +49,7 @@ def heat_map(sweep: Sweep, model: str, product: Product) -> Chart:
                 x, y = column + 0.5, row + 0.5
                 axes.text(x, y, write(estimate.value), ha="center", va="bottom", c=ink, size=10.5)
                 axes.text(
-                    x, y + 0.1, interval(estimate, write), ha="center", va="top", c=ink, size=7
+                    x, y + 0.1, interval(estimate, write), ha="center", va="top", c=ink, size=7.5
                 )
         else:
             scale = ticker.FuncFormatter(lambda value, _: write(value))
@@ -85,6 +85,8 @@ def waterfall(gap: Attribution, start: str, end: str, product: Product) -> Chart
         axes.barh(range(1, len(levels)), changes, 0.65, left=levels[:-1], color=shades)
         steps = np.arange(len(levels))
         axes.vlines(levels, steps - 0.32, steps + 1.32, color=_LEVEL_COLOUR, lw=0.7)
+        axes.use_sticky_edges = False
+        axes.margins(x=0.01)
         axes.set_yticks(range(len(labels)), [literal(label[:40]) for label in labels])
         axes.invert_yaxis()
         axes.grid(axis="y", visible=False)

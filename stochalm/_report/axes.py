@@ -44,3 +44,13 @@ def fit_scale(axes: "Axes", direction: _Direction, values: Sequence[ArrayLike]) 
     if logarithmic:
         axes.set(**{f"{direction}scale": "log"})
     return logarithmic
+
+
+def signed_log_scale(axes: "Axes", values: Array) -> None:
+    """A vertical scale that is logarithmic on both sides of a linear stretch around zero."""
+    logs = np.log10(np.abs(values[values != 0]))
+    first, last = np.floor(np.quantile(logs, 0.25)), np.ceil(logs.max())
+    axes.set_yscale("symlog", linthresh=10**first, linscale=max(1, (last - first) / 6))
+    limits = axes.get_ylim()
+    powers = 10 ** np.arange(first, last + 1, 1 + (last - first) // 6)
+    axes.set(yticks=[*-powers[::-1], 0, *powers], ylim=limits)

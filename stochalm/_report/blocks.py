@@ -5,13 +5,15 @@ Every string in them is plain text, apart from ``Chart.svg``.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph."""
+    """A paragraph. A "finding" stands out, and a "heading" opens part of a section."""
 
     text: str
+    role: Literal["plain", "finding", "heading"] = "plain"
 
 
 @dataclass(frozen=True)

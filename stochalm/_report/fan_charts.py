@@ -8,11 +8,11 @@ import numpy as np
 
 from stochalm._curves import rate_maturities
 from stochalm._engine import Result
-from stochalm._engine.blocks import block_streams, generate, prepare
+from stochalm._engine.blocks import block_numbers, block_streams, generate, prepare
 from stochalm._report.axes import drawable, fit_scale, label_axis
 from stochalm._report.blocks import Chart
 from stochalm._report.charts import chart, colour
-from stochalm._scenarios import Scenarios, gather
+from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.models import Model
 from stochalm.models._streams import BLOCK_SIZE
@@ -22,46 +22,43 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LEVELS = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
+_MOST_SCENARIOS = 16_000
 EXPLANATION = (
-    "The line is the median at each date. The bands hold the middle 50%, 90% and 99% of the "
-    f"scenarios, from up to the first {BLOCK_SIZE:,} of each model. Charts of one series share "
-    "their scale."
+    "The line is the median at each date, and the bands hold the middle 50%, 90% and 99% of up to "
+    f"{_MOST_SCENARIOS:,} scenarios. Charts of one series share their scale."
 )
 
 
 def fan_charts(results: Mapping[str, Result], product: Product) -> Iterator[Chart]:
     """A chart a model of each series that the product names, or else of the longest yield."""
-    samples = {model: _first_scenarios(result) for model, result in results.items()}
-    shown = product.series or dict.fromkeys(_main_series(each) for each in samples.values())
-    for name in shown:
-        fans = {
-            model: np.quantile(drawable(sample[name]), _LEVELS, axis=0)
-            for model, sample in samples.items()
-            if name in sample
-        }
-        span = np.array([[fan.min(), fan.max()] for fan in fans.values()])
-        for i, model in enumerate(samples):
-            if model in fans:
-                draw = partial(_draw, samples[model].time, fans[model], span, name, colour(i))
+    time = np.arange(product.horizon() * product.steps_per_year + 1) / product.steps_per_year
+    fans = {model: _fans(result) for model, result in results.items()}
+    for name in dict.fromkeys(name for each in fans.values() for name in each):
+        span = np.concatenate([each[name] for each in fans.values() if name in each])
+        for i, (model, each) in enumerate(fans.items()):
+            if name in each:
+                draw = partial(_draw, time, each[name], span, name, colour(i))
                 yield chart(f"{model}: {name.replace('_', ' ')}", draw, height=2.7)
 
 
-def _main_series(scenarios: Scenarios) -> str:
-    maturities = rate_maturities(scenarios.names)
-    return list(maturities or scenarios.names)[-1 if maturities else 0]
-
-
-def _first_scenarios(result: Result) -> Scenarios:
-    product, count = result.product, min(len(result), BLOCK_SIZE)
+def _fans(result: Result) -> dict[str, Array]:
+    """The quantiles of each series through time, from the first scenarios of the run."""
+    product, count = result.product, min(len(result), _MOST_SCENARIOS)
     if isinstance(result.model, Model):
-        streams = block_streams(result.seed or 0, count, 0)
-        return prepare(product, generate(result.model, product.horizon(), streams))
-    blocks: list[Scenarios] = []
-    for block in result.model.blocks(count):
-        blocks.append(prepare(product, block.select(slice(count - sum(map(len, blocks))))))
-        if sum(map(len, blocks)) == count:
+        streams = [block_streams(result.seed or 0, count, i) for i in block_numbers(count)]
+        blocks: Iterator[Scenarios] = (
+            generate(result.model, product.horizon(), each) for each in streams
+        )
+    else:
+        blocks = result.model.blocks(BLOCK_SIZE)
+    parts: dict[str, list[Array]] = {}
+    for block in blocks:
+        block = prepare(product, block)
+        for name in product.series or list(rate_maturities(block.names))[-1:] or block.names[:1]:
+            parts.setdefault(name, []).append(drawable(block[name][:count]))
+        if (count := count - len(block)) <= 0:
             break
-    return gather(iter(blocks), count)
+    return {name: np.quantile(np.vstack(rows), _LEVELS, axis=0) for name, rows in parts.items()}
 
 
 def _draw(time: Array, fan: Array, span: Array, name: str, shade: str, axes: "Axes") -> None:

@@ -11,6 +11,8 @@ from stochalm._report.blocks import Table
 from stochalm._report.numbers import number_writer
 from stochalm._report.text import spreadsheet_text
 from stochalm._studies import StudyResult
+from stochalm._studies.loading import Study
+from stochalm.models import Model
 from stochalm.products import Product
 
 WORST = "worst"
@@ -23,6 +25,18 @@ class Ledger:
     model: str
     scenario: str
     columns: dict[str, list[float]]
+
+
+def check_ledger_label(study: Study, scenario: str, count: int | None) -> None:
+    """Refuse before a long run a scenario that no model will generate."""
+    if scenario != WORST and all(isinstance(each.model, Model) for each in study.sources.values()):
+        count = count or study.file.scenarios
+        if not (scenario.isdecimal() and int(scenario) < count):
+            raise _no_such(scenario, 0, count - 1)
+
+
+def _no_such(scenario: str, first: object, last: object) -> ValueError:
+    return ValueError(f"no scenario {scenario!r}: give one from {first} to {last}, or {WORST}")
 
 
 def find_ledgers(outcome: StudyResult, scenario: str) -> list[Ledger]:
@@ -38,9 +52,7 @@ def find_ledgers(outcome: StudyResult, scenario: str) -> list[Ledger]:
         ledgers.append(Ledger(model, str(label), columns))
     if not ledgers:
         ids = range(len(result)) if result.ids is None else result.ids
-        raise ValueError(
-            f"there is no scenario {scenario!r}: give one from {ids[0]} to {ids[-1]}, or {WORST}"
-        )
+        raise _no_such(scenario, ids[0], ids[-1])
     return ledgers
 
 

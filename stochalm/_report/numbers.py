@@ -38,9 +38,14 @@ def number_writer(unit: str, values: Iterable[float], *, digits: int = 3) -> Wri
     return write
 
 
+def estimate_writer(unit: str, estimates: Iterable[Estimate]) -> Writer:
+    """A writer for ``estimates`` that lets the interval about a value of zero be seen."""
+    return number_writer(unit, [each.value or each.high or each.low for each in estimates])
+
+
 def estimate_cell(estimate: Estimate, write: Writer) -> Cell:
     """The value, with its interval as the detail."""
-    return Cell(write(estimate.value), f"({interval(estimate, write)})")
+    return Cell(write(estimate.value), interval(estimate, write))
 
 
 def interval(estimate: Estimate, write: Writer) -> str:

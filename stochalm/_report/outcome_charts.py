@@ -7,10 +7,10 @@ import numpy as np
 
 from stochalm._engine import Result
 from stochalm._measures import Estimate
-from stochalm._report.axes import drawable, fit_scale, label_axis
+from stochalm._report.axes import drawable, fit_scale, label_axis, signed_log_scale
 from stochalm._report.blocks import Chart
 from stochalm._report.charts import chart, colour, legend_of, literal
-from stochalm._report.numbers import number_writer
+from stochalm._report.numbers import estimate_writer
 from stochalm._support import Array
 from stochalm.products import Product
 
@@ -28,7 +28,7 @@ def comparison_chart(
     unit, thickness = product.unit(names[0]), 0.8 / len(measures)
 
     def draw(axes: "Axes") -> None:
-        write = number_writer(unit, [row[n].value for row in measures.values() for n in names])
+        write = estimate_writer(unit, [row[name] for row in measures.values() for name in names])
         for i, row in enumerate(measures.values()):
             for j, estimate in enumerate(row[name] for name in names):
                 y = j - 0.4 + (i + 0.5) * thickness
@@ -77,8 +77,7 @@ def tail_chart(results: Mapping[str, Result], product: Product) -> Chart:
             axes.set_yscale("log", nonpositive="mask")
             axes.set_ylim(max(sizes.min(), sizes.max() / 1e3) / 1.3, sizes.max() * 1.3)
         elif sizes.size:
-            linear = max(np.quantile(sizes, 0.1), sizes.max() / 1e4)
-            axes.set_yscale("symlog", linthresh=10 ** np.round(np.log10(linear)))
+            signed_log_scale(axes, values)
         label_axis(axes, "x", "amount", "Once in this many scenarios")
         label_axis(axes, "y", product.unit(product.headline), label)
 
@@ -86,7 +85,7 @@ def tail_chart(results: Mapping[str, Result], product: Product) -> Chart:
         f"{label} in the worst scenarios",
         draw,
         caption=f"The {label.lower()} that one scenario in so many reaches or "
-        f"{'exceeds' if upper else 'falls below'}. Both scales are logarithmic.",
+        f"{'exceeds' if upper else 'falls below'}. Both scales are logarithmic, away from zero.",
         legend=legend_of(results),
     )
 
@@ -117,7 +116,7 @@ def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:
             axes.set_yscale("log")
             fit_scale(axes, "x", [curve[:, 0] for curve in curves])
         else:
-            axes.text(0.5, 0.5, "No scenario needs more than the rest", ha="center")
+            axes.text(0.5, 0.5, "Too few scenarios differ to draw a curve", ha="center")
         label_axis(axes, "x", product.unit(product.capital), f"Capital, as {label.lower()}")
         label_axis(axes, "y", "fraction", "Ruin probability")
 

@@ -26,6 +26,8 @@ def in_brief(value: object) -> str:
     """A value short enough for a table."""
     if isinstance(value, Parameters):
         return str(getattr(value, "kind", type(value).__name__))
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key} = {in_brief(item)}" for key, item in value.items())
     if isinstance(value, float):
         return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.5g}"
     if isinstance(value, list | tuple):

@@ -60,6 +60,7 @@ def results_document(outcome: StudyResult, ledgers: Sequence[Ledger] = ()) -> di
         "models": {
             name: {
                 "origin": source.origin,
+                "notes": list(source.notes),
                 "scenarios": len(outcome.results[name]),
                 "parameters": _plain(source.model)
                 if isinstance(source.model, Parameters)
@@ -76,7 +77,13 @@ def results_document(outcome: StudyResult, ledgers: Sequence[Ledger] = ()) -> di
 
 def product_parameters(study: Study) -> dict[str, object]:
     """The product's parameters, with a file's name in place of what was read from it."""
-    from_files = {
+    files = files_named(study)
+    return study.product.model_dump(mode="json", exclude=set(files)) | files
+
+
+def files_named(study: Study) -> dict[str, object]:
+    """The keys of the study's product that name a file."""
+    return {
         key: value
         for key, value in study.file.product.items()
         if any(
@@ -84,7 +91,6 @@ def product_parameters(study: Study) -> dict[str, object]:
             for item in (value.values() if isinstance(value, Mapping) else [value])
         )
     }
-    return study.product.model_dump(mode="json", exclude=set(from_files)) | from_files
 
 
 def _plain(value: object) -> object:

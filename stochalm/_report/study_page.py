@@ -10,12 +10,11 @@ from stochalm._report import analysis_charts, fan_charts, outcome_charts, study_
 from stochalm._report.blocks import Block, Code, Notice, Section, Table, Text
 from stochalm._report.fit_charts import fit_charts
 from stochalm._report.ledgers import Ledger, ledger_table
-from stochalm._report.numbers import listed, number_writer
+from stochalm._report.numbers import interval, listed, number_writer
 from stochalm._report.page import render_page
 from stochalm._report.parameters import in_brief, parameter_values
 from stochalm._report.study_data import environment, product_parameters
 from stochalm._studies import StudyResult
-from stochalm._studies.changes import flattened
 from stochalm._studies.loading import Study
 from stochalm._studies.trials import quietly
 from stochalm.models import Model
@@ -23,6 +22,16 @@ from stochalm.models._base import Fittable
 from stochalm.products._base import split_level
 
 _MOST_COMPARED = 4
+_MIRRORED_BETA = (
+    "For alpha above 1, a positive beta is a long left tail in the GK and CMS forms, and a long "
+    "right tail in S0 and S1."
+)
+_SIGNATURES = Table(
+    "",
+    ["Role", "Name", "Signature", "Date"],
+    [[role, "", "", ""] for role in ("Prepared by", "Reviewed by")],
+    text_columns=4,
+)
 
 
 def study_page(outcome: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
@@ -44,6 +53,7 @@ def study_page(outcome: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
         Section("Year by year", [ledger_table(ledger, product) for ledger in ledgers]),
         Section("Assumptions", list(_assumptions(study))),
         Section("Rerunning this study", list(_provenance(outcome))),
+        Section("Sign-off", [_SIGNATURES]),
     ]
     return render_page(study.title, study_tables.scope(outcome), sections)
 
@@ -51,13 +61,16 @@ def study_page(outcome: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
 def _summary(outcome: StudyResult) -> Iterator[Block]:
     study = outcome._study
     names = _leading_measures(outcome)
-    yield from map(Text, filter(None, [study.file.description, study.product.describe()]))
-    yield Text(_finding(outcome, names[0]))
+    if background := " ".join(filter(None, [study.file.description, study.product.describe()])):
+        yield Text(background)
+    first = next(iter(next(iter(outcome.measures.values()))))
+    findings = [_finding(outcome, name) for name in dict.fromkeys([names[0], first])]
+    yield Text("\n".join([*findings, *_doubts(outcome)]), "finding")
     yield outcome_charts.comparison_chart(outcome.measures, names, study.product)
     origins = [[name, source.origin] for name, source in study.sources.items()]
     caution = (
-        "Every figure is conditional on its model. A stable law is one model among several, and "
-        "a history of a few decades says little about the rarest events."
+        "The intervals take each model and its parameters as given. A stable law is one model "
+        "among several, and a history of a few decades says little about the rarest events."
     )
     yield Table("", ["Model", "What it is"], origins, caution, text_columns=2)
 
@@ -76,11 +89,20 @@ def _finding(outcome: StudyResult, name: str) -> str:
     values = {model: measures[name].value for model, measures in outcome.measures.items()}
     write = number_writer(product.unit(name), values.values())
     figures = listed(f"{write(value)} under {model}" for model, value in values.items())
-    sentence = f"{product.label(name)}: {figures}."
-    least, greatest = min(values.values()), max(values.values())
-    if 0 < 1.1 * least < greatest < float("inf"):
-        sentence += f" The highest is {greatest / least:,.1f} times the lowest."
-    return sentence
+    return f"{product.label(name)}: {figures}."
+
+
+def _doubts(outcome: StudyResult) -> Iterator[str]:
+    product = outcome._study.product
+    for asked, ranges in zip(outcome._study.file.uncertainty, outcome.uncertainties, strict=True):
+        error = ranges.parameter_error
+        write = number_writer(product.unit(ranges.measure), [error.low, error.high])
+        yield (
+            f"{product.label(ranges.measure)}, under {asked.model}: anywhere from "
+            f"{interval(error, write)}, given the uncertainty of the fitted parameters."
+        )
+    if outcome.warnings:
+        yield "Read these figures with the warnings below."
 
 
 def _analyses(outcome: StudyResult) -> Iterator[Block]:
@@ -101,16 +123,19 @@ def _fits(study: Study) -> Iterator[Block]:
     for name, source in study.sources.items():
         if source.fitting and isinstance(fitted := source.fitting.fitted, Fittable):
             for field, residuals in fitted.residuals(source.fitting.history).items():
-                subject = f"{name}, {field.replace('_', ' ')}"
-                yield Text(f"{subject}: {len(residuals):,} residuals. {source.origin}.")
-                yield from fit_charts(residuals, getattr(fitted, field), subject)
+                shock = field.replace("_", " ")
+                yield Text(f"{name}: the {shock}, from {len(residuals):,} observations", "heading")
+                yield from fit_charts(residuals, getattr(fitted, field), shock.capitalize())
+            if source.fitting.credit:
+                yield Text(f"Source of the history: {source.fitting.credit}.")
 
 
 def _assumptions(study: Study) -> Iterator[Block]:
-    by_kind: dict[type, dict[str, dict[str, object]]] = {}
+    by_kind: dict[object, dict[str, dict[str, object]]] = {}
     for name, source in study.sources.items():
         if isinstance(source.model, Model):
-            by_kind.setdefault(type(source.model), {})[name] = parameter_values(source.model)
+            values = parameter_values(source.model)
+            by_kind.setdefault(values.pop("kind"), {})[name] = values
     for kind, models in by_kind.items():
         keys = [*dict.fromkeys(key for values in models.values() for key in values)]
         parts = [key.partition(".")[0] for key in keys]
@@ -118,13 +143,16 @@ def _assumptions(study: Study) -> Iterator[Block]:
             [key, *(in_brief(values.get(key, "")) for values in models.values())]
             for key in sorted(keys, key=lambda key: parts.index(key.partition(".")[0]))
         ]
-        yield Table(f"Models: {kind.__name__}", ["Parameter", *models], rows)
-    values = flattened(product_parameters(study))
+        mirrored = any(cell in ("GK", "CMS") for row in rows for cell in row)
+        note = _MIRRORED_BETA if mirrored else ""
+        yield Table(f"Models: {kind}", ["Parameter", *models], rows, note)
+    values = product_parameters(study)
     yield Table(
-        "Product",
+        f"Product: {values.pop('kind')}",
         ["Parameter", "Value"],
         [[key, in_brief(value)] for key, value in values.items()],
         "results.json has every parameter in full.",
+        text_columns=2,
     )
 
 
@@ -138,7 +166,10 @@ def _provenance(outcome: StudyResult) -> Iterator[Block]:
     )
     yield Code(outcome.command)
     yield Table("", ["Input", "SHA-256"], list(study.checksums.items()), text_columns=2)
-    yield Text("The study file:")
+    for name, source in study.sources.items():
+        if source.notes:
+            yield Text(f"Reading the file for {name}: {' '.join(source.notes)}")
+    yield Text("The study file", "heading")
     yield Code(_without_comment_lines(study.text))
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from stochalm._measures import Estimate
 from stochalm._report.blocks import Block, Cell, Table, Text
-from stochalm._report.numbers import estimate_cell, interval, listed, number_writer
+from stochalm._report.numbers import estimate_cell, estimate_writer, interval, listed, number_writer
 from stochalm._report.parameters import in_brief
 from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
 from stochalm.products import Product
 
-_INTERVALS = "In brackets: 95% intervals for simulation error."
+_INTERVALS = "Ranges are 95% intervals for simulation error."
 
 
 def scope(outcome: StudyResult) -> str:
@@ -18,9 +18,9 @@ def scope(outcome: StudyResult) -> str:
     if len(distinct := set(counts.values())) == 1:
         words = f"{distinct.pop():,} scenarios" + (" for each model" if len(counts) > 1 else "")
     else:
-        words = listed(f"{count:,} scenarios for {name}" for name, count in counts.items())
+        words = "Scenarios: " + listed(f"{count:,} for {name}" for name, count in counts.items())
     seeded = any(result.seed is not None for result in outcome.results.values())
-    return f"{words}, seed {outcome.seed}" if seeded else words
+    return f"{words}; seed {outcome.seed}" if seeded else words
 
 
 def comparison_tables(outcome: StudyResult) -> list[Table]:
@@ -39,7 +39,7 @@ def comparison_tables(outcome: StudyResult) -> list[Table]:
 
 
 def _row(label: str, unit: str, estimates: Sequence[Estimate]) -> list[str | Cell]:
-    write = number_writer(unit, [estimate.value for estimate in estimates])
+    write = estimate_writer(unit, estimates)
     return [label, *(estimate_cell(estimate, write) for estimate in estimates)]
 
 
@@ -59,7 +59,7 @@ def sweep_title(sweep: Sweep, model: str, product: Product) -> str:
 
 
 def sweep_table(sweep: Sweep, model: str, product: Product) -> Table:
-    write = number_writer(product.unit(sweep.measure), [e.value for e in sweep.estimates.values()])
+    write = estimate_writer(product.unit(sweep.measure), sweep.estimates.values())
     (down, downs), *rest = sweep.axes.items()
     note = f"{sweep.scenarios:,} scenarios at each point, all on the same random numbers."
     headers = [down, product.label(sweep.measure)]
@@ -76,7 +76,7 @@ def sweep_table(sweep: Sweep, model: str, product: Product) -> Table:
 
 def attribution_table(gap: Attribution, start: str, end: str, product: Product) -> Table:
     levels = [gap.start, *(step.estimate for step in gap.steps)]
-    write = number_writer(product.unit(gap.measure), [level.value for level in levels])
+    write = estimate_writer(product.unit(gap.measure), levels)
 
     def signed(change: float) -> str:
         return ("+" if change > 0 else "") + write(change)
@@ -130,6 +130,6 @@ def uncertainty_blocks(ranges: Uncertainty, model: str, product: Product) -> lis
     rows = [
         [name, write(estimate.value), interval(estimate, write)]
         for name, estimate in ranges.parameters.items()
-        for write in [number_writer("amount", [estimate.low, estimate.high])]
+        for write in [number_writer("amount", [estimate.value, estimate.low, estimate.high])]
     ]
     return [*blocks, Table(f"Parameters of {model}", ["Parameter", "Fitted", "95% range"], rows)]

@@ -37,7 +37,7 @@ def dotted(path: _Path) -> str:
     return "".join(parts).removeprefix(".")
 
 
-def nearest(given: str, choices: Iterable[str], *, cutoff: float = 0.4) -> str | None:
+def nearest(given: str, choices: Iterable[str], *, cutoff: float = 0.5) -> str | None:
     """The choice most like ``given``, unless none is much like it."""
     folded = {choice.casefold(): choice for choice in choices}
     found = difflib.get_close_matches(given.casefold(), folded, n=1, cutoff=cutoff)
@@ -84,7 +84,10 @@ def validate(
             keys = [f.alias or name for owner in owners for name, f in owner.model_fields.items()]
             cause = unknown("key", path.pop(), keys)
         elif fault["type"] == "missing":
-            cause = f"the key {fault['loc'][-1]!r} is missing"
+            key = fault["loc"][-1]
+            cause = "has too few items" if isinstance(key, int) else f"the key {key!r} is missing"
+        elif fault["type"] == "tuple_type" and isinstance(fault["input"], Mapping):
+            cause = f"must be a list; write [[{dotted([*at, *path])}]], with double brackets"
         place = dotted([*at, *path])
         raise ValueError(f"{place}: {cause}" if place else cause) from None
     _refuse_truth_values(fields, value, at)

@@ -1,6 +1,7 @@
 """The files that a study reads: where they are, and their checksums."""
 
 import hashlib
+import re
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -43,7 +44,7 @@ def read_toml(path: Path) -> tuple[str, dict[str, object]]:
     except RecursionError:
         raise ValueError(f"{path} is not valid TOML: it is nested too deeply") from None
     except tomllib.TOMLDecodeError as error:
-        hint = "; write paths with / and not \\" if "\\" in text and "scape" in str(error) else ""
+        hint = "; write paths with / and not \\" if re.search("scape|hex", str(error)) else ""
         raise ValueError(f"{path} is not valid TOML: {error}{hint}") from None
 
 

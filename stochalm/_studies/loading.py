@@ -7,10 +7,11 @@ from pathlib import Path
 
 from stochalm import models
 from stochalm._studies.cautions import Cautions
-from stochalm._studies.checking import located, unknown, validate
+from stochalm._studies.checking import located, nearest, unknown, validate
 from stochalm._studies.inputs import Inputs, read_toml
-from stochalm._studies.schema import ScenarioFileTable, StudyFile, check_format
+from stochalm._studies.schema import FORMAT, ScenarioFileTable, StudyFile, check_format
 from stochalm._studies.sources import Source, build_product, build_source, file_source
+from stochalm._support import warn
 from stochalm.models import Model
 from stochalm.products import Product
 
@@ -37,6 +38,16 @@ class Study:
     @property
     def title(self) -> str:
         return self.file.title or Path(self.name).stem
+
+    def count(self, source: Source, asked: int | None) -> int | None:
+        """Scenarios to take from ``source``. None is all of a file.
+
+        A file that stands beside generated scenarios is always used whole.
+        """
+        if isinstance(source.model, Model):
+            return asked or self.file.scenarios
+        generates = any(isinstance(each.model, Model) for each in self.sources.values())
+        return None if generates else asked
 
 
 def bundled_studies() -> dict[str, Path]:
@@ -74,9 +85,6 @@ def load_study(
         if file.sweep or file.attribution or file.uncertainty:
             cautions.add(_FILE_MODEL, "the analyses of the study's own models are left out")
         file = file.replace(sweep=(), attribution=(), uncertainty=())
-    for label, source in sources.items():
-        for note in source.notes:
-            cautions.add(label, note)
     return Study(
         name, arguments, text, document, file, product, sources, inputs.checksums, cautions
     )
@@ -108,15 +116,15 @@ def load_model(model: str | os.PathLike[str]) -> Model:
         source = build_source(table, Inputs(path.parent), at)
         if not isinstance(source.model, Model):
             raise ValueError("this names a scenario file, not a model")
-    cautions = Cautions()
-    for note in source.notes:
-        cautions.add(name, note)
-    cautions.issue()
+    if source.notes:
+        warn(f"{name}: {' '.join(source.notes)}")
     return source.model
 
 
 def _study_file(document: Mapping[str, object]) -> StudyFile:
     check_format(document)
+    if "format" not in document and not nearest("format", document, cutoff=0.7):
+        raise ValueError(f"the key 'format' is missing: a study begins with format = {FORMAT}")
     file = validate(StudyFile, document)
     if not all(label.strip() for label in file.models):
         raise ValueError("models: a model's name cannot be empty")

@@ -89,10 +89,12 @@ def run_loaded(
     scenarios = None if scenarios is None else whole_number("scenarios", scenarios, 1)
 
     def options(source: Source, own: int | None = None) -> RunOptions:
-        # The study's count is for generating scenarios. A file is used whole.
-        default = file.scenarios if isinstance(source.model, Model) else None
-        count = own or scenarios or default
-        return RunOptions(scenarios=count, seed=seed, workers=workers, executor=executor)
+        return RunOptions(
+            scenarios=own or study.count(source, scenarios),
+            seed=seed,
+            workers=workers,
+            executor=executor,
+        )
 
     for name, source in study.sources.items():
         case = (source.model, product)

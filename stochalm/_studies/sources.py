@@ -1,8 +1,8 @@
 """From a table in a study file to a model, a scenario file or a product."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TypeVar, get_type_hints
@@ -11,11 +11,11 @@ from pydantic import create_model
 
 from stochalm import datasets, models, products
 from stochalm._scenarios import ScenarioFile, ScenarioSource
-from stochalm._studies.changes import changed
+from stochalm._studies.changes import changed, flattened
 from stochalm._studies.checking import dotted, explain, located, nearest, unknown, validate
 from stochalm._studies.history import FileHistory
 from stochalm._studies.inputs import Inputs
-from stochalm._studies.schema import FitTable, ScenarioFileTable
+from stochalm._studies.schema import FitTable, ScenarioFileTable, StudyFile
 from stochalm.models import Model
 from stochalm.models._base import Fittable, History
 from stochalm.products import Product
@@ -32,7 +32,8 @@ class Fitting:
     fit: Callable[[History], Model]
     history: History
     fitted: Model
-    changes: _Table = field(default_factory=dict)
+    changes: _Table
+    credit: str
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def build_product(table: _Table, inputs: Inputs) -> Product:
     if "kind" not in table:
         raise ValueError(f"product: {_lacks(table, ['kind'])} ({' or '.join(products.KINDS)})")
     kind = _choose(products.KINDS, table, "kind", ["product"])
+    _check_keys(table, kind.model_fields, ["product"])
     return validate(kind, table, ["product"], inputs.context)
 
 
@@ -65,12 +67,14 @@ def build_source(table: _Table, inputs: Inputs, at: Sequence[str]) -> Source:
             with located(place):
                 raise ValueError("a model has either 'preset' or 'fit'; to fit, give its 'kind'")
         origin, build = _choose(models.EXAMPLES, table, "preset", at)
-        origin += f"; changed: {', '.join(changes)}" if changes else ""
-        return Source(changed(build(), changes, at, inputs.context), origin)
+        preset = build()
+        _check_keys(table, ["preset", *type(preset).model_fields], at)
+        return Source(changed(preset, changes, at, inputs.context), origin + _mention(changes))
     if "kind" not in table:
         with located(place):
             raise ValueError(_lacks(table, _MODEL_STARTS))
     kind = _choose(models.KINDS, table, "kind", at)
+    _check_keys(table, ["fit", *kind.model_fields], at)
     if "fit" in table:
         del changes["kind"]
         return _fitted_source(kind, table["fit"], changes, inputs, at)
@@ -105,12 +109,18 @@ def _fitted_source(
             raise ValueError(_unfitted(error, wanted.data, history)) from None
         if unused := wanted.columns.keys() - history.used:
             raise ValueError(f"columns: {unknown('key', min(unused), sorted(history.used))}")
-    origin = f"Fitted to {wanted.data}" + "".join(
-        f", {key} = {value}" for key, value in table.items() if key not in ("data", "columns")
-    )
-    origin += f"; then changed: {', '.join(changes)}" if changes else ""
+    bundled = datasets.catalogue().get(wanted.data)
+    fitting = Fitting(fit, history, fitted, changes, bundled.credit if bundled else "")
+    choices = {key: table[key] for key in (*options, "years", "month") if key in table}
+    origin = f"Fitted to {wanted.data}" + (f" ({bundled.description})" if bundled else "")
+    origin += _mention(choices) + _mention(changes, "; then ")
     model = changed(fitted, changes, at, inputs.context)
-    return Source(model, origin, history.table.notes, Fitting(fit, history, fitted, changes))
+    return Source(model, origin, history.table.notes, fitting)
+
+
+def _mention(table: _Table, opening: str = "; with ") -> str:
+    words = ", ".join(f"{key} = {value!s:.40}" for key, value in flattened(table).items())
+    return words and opening + words
 
 
 def _fit_table(fit: Callable[..., object]) -> type[FitTable]:
@@ -137,7 +147,10 @@ def _unfitted(error: ValueError, data: str, history: FileHistory) -> str:
     message = explain(error)
     if absent := [name for name in history.absent if repr(name) in message]:
         own = ", ".join(map(repr, history.table.names[:40]))
-        message += f'; its columns are {own}. Name one with columns.{absent[-1]} = "..."'
+        keys = " or ".join(f"fit.columns.{name}" for name in dict.fromkeys(absent))
+        message += f"; its columns are {own}. Say which it is with {keys}"
+    elif "one row a year" in message and (history.table.periods_per_year() or 1) > 1:
+        message += "; fit.month = 12 would take each December"
     return message if data in message else f"{data}: {message}"
 
 
@@ -147,6 +160,18 @@ def _choose(entries: Mapping[str, _Entry], table: _Table, key: str, at: Sequence
         with located(dotted(at)):
             raise ValueError(unknown(key, name, entries))
     return entries[name]
+
+
+def _check_keys(table: _Table, keys: Collection[str], at: Sequence[str]) -> None:
+    with located(dotted(at)):
+        for key in table:
+            if key in keys:
+                continue
+            if at and key in StudyFile.model_fields:
+                raise ValueError(f"the key {key!r} belongs at the top, above the first [table]")
+            if "fit" in keys and key in FitTable.model_fields:
+                raise ValueError(f"unknown key {key!r}; did you mean 'fit.{key}'?")
+            raise ValueError(unknown("key", key, keys))
 
 
 def _lacks(table: _Table, keys: Sequence[str]) -> str:

@@ -85,6 +85,10 @@ def sweep_cases(
 def _case_at(model: Model | ScenarioSource, product: Product, point: Mapping[str, float]) -> Case:
     of_model = {name: x for name, x in point.items() if not name.startswith(_PRODUCT)}
     of_product = {name.removeprefix(_PRODUCT): point[name] for name in point.keys() - of_model}
+    for name in of_model:
+        first = name.partition(".")[0]
+        if first in type(product).model_fields and not hasattr(model, first):
+            raise ValueError(f"unknown key {name!r}; did you mean '{_PRODUCT}{name}'?")
     if isinstance(model, Model):
         model = changed(model, of_model)
     elif of_model:
