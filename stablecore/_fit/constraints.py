@@ -107,6 +107,11 @@ def loc_drift(alpha: float, scale: float) -> float:
     return Stable(alpha, 1.0, 0.0, scale).to("S0").loc
 
 
+def alpha_with_drift(gap: float, skew: float) -> float:
+    """The alpha at which S0's location exceeds S1's by ``gap``, if beta times scale is ``skew``."""
+    return 1 - 2 / math.pi * math.atan2(skew * math.copysign(1, gap), abs(gap))
+
+
 def peak_width(alpha: float) -> float:
     """sqrt(-f / f'') at the mode of the standard symmetric law: minute for small alpha."""
     return math.exp((math.lgamma(1 / alpha) - math.lgamma(3 / alpha)) / 2)

@@ -1,6 +1,7 @@
 """Koutrouvelis's estimator: standardise, regress, and repeat until the scale settles."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,45 +36,57 @@ _L = {
 _PILOT_K = 10
 _PILOT_PASSES = 2
 _MOST_PASSES = 40
+_LONGEST_MOVE = 10.0
 
 # Outliers make the regression a rough function of the standardising scale. Moving its log in
 # whole ticks stops rounding errors from growing, so that a fit follows a change of units.
 _TICK = 2.0**-13
 
 
+class Modulus(NamedTuple):
+    alpha: float
+    scale: float
+    scale_in_whole_ticks: float
+    converged: bool
+
+
 def koutrouvelis(
     ordered: FloatArray, constraints: Constraints, K: int | None = None, L: int | None = None
 ) -> Estimate:
-    n = ordered.size
-    centre = quantile(ordered, 0.5)
-    unit = constraints.scale or require_spread(ordered) / 2
+    alpha, scale, unit, converged = first_regression(ordered, constraints, K)
+    beta = constraints.beta_at(alpha, 0.0)
+    in_s1 = constraints.loc is not None and constraints.loc_form == "S1"
+    beta, loc = phase_regression(
+        ordered,
+        quantile(ordered, 0.5),
+        unit,
+        L or _frequencies(_L, alpha, ordered.size),
+        alpha,
+        (-1.0, 1.0) if constraints.beta is None and alpha < 2 else (beta, beta),
+        math.nan if constraints.loc is None else constraints.loc,
+        loc_drift(alpha, unit) if in_s1 else 0.0,
+    )
+    scale = constraints.scale_at(alpha, beta, scale)
+    law = Stable(alpha, beta, loc, scale, parameterization="S0")
+    return Estimate(constraints.impose(law), converged)
 
-    def skew_and_loc(alpha: float, scale: float) -> tuple[float, float]:
-        held = constraints.beta is not None or alpha == 2
-        beta = constraints.beta_at(alpha, 0.0)
-        in_s1 = constraints.loc is not None and constraints.loc_form == "S1"
-        return phase_regression(
-            ordered,
-            centre,
-            scale,
-            L or _frequencies(_L, alpha, n),
-            alpha,
-            (beta, beta) if held else (-1.0, 1.0),
-            math.nan if constraints.loc is None else constraints.loc,
-            loc_drift(alpha, scale) if in_s1 else 0.0,
-        )
+
+def first_regression(
+    ordered: FloatArray, constraints: Constraints, K: int | None = None
+) -> Modulus:
+    """Repeat it until it returns the scale that the data were divided by."""
+    n, centre = ordered.size, quantile(ordered, 0.5)
+    # The CMS scale depends on beta too, so to fix it tells this regression nothing.
+    known = None if constraints.parameterization == "CMS" else constraints.scale
+    unit = known or require_spread(ordered) / 2
 
     def regress(ticks: int, count: int) -> tuple[float, float]:
-        """Alpha, and how far the log of the scale then moves."""
+        """Alpha, and how far the log of the scale should move."""
         scale = unit * math.exp(ticks * _TICK)
-        known = constraints.scale is not None
         alpha, move = modulus_regression(
-            ordered, centre, scale, count, constraints.alpha_range, known
+            ordered, centre, scale, count, constraints.alpha_range, known is not None
         )
-        if known:  # in the CMS form, a fixed scale still moves with alpha and beta
-            beta = skew_and_loc(alpha, scale)[0]
-            move = math.log(constraints.scale_at(alpha, beta, scale) / scale)
-        return alpha, min(max(move, -10.0), 10.0)
+        return alpha, min(max(move, -_LONGEST_MOVE), _LONGEST_MOVE)
 
     ticks, count = 0, K or _PILOT_K
     for _ in range(_PILOT_PASSES):
@@ -81,30 +94,30 @@ def koutrouvelis(
         ticks, count = ticks + round(move / _TICK), K or _frequencies(_K, alpha, n)
 
     low, high, previous = -math.inf, math.inf, math.inf
-    converged = False
     for _ in range(_MOST_PASSES):
         alpha, move = regress(ticks, count)
         scale = unit * math.exp(ticks * _TICK + move)
+        rounded = unit * math.exp((ticks + round(move / _TICK)) * _TICK)
         low, high = (ticks, high) if move > 0 else (low, ticks)
         stalled = abs(move) > abs(previous) / 2
         within_noise = abs(move) * alpha * math.sqrt(n) < 0.1
         if abs(move) < _TICK or high - low <= 1 or (stalled and within_noise):
-            converged = True
-            break
+            return Modulus(alpha, scale, rounded, True)
         ticks, previous = ticks + round(move / _TICK), move
         if math.isfinite(high - low) and (stalled or not low < ticks < high):
             ticks = int((low + high) // 2)
-        if abs(ticks * _TICK) > 35:
+        if abs(ticks * _TICK) > 3 * _LONGEST_MOVE:
             break
-
-    beta, loc = skew_and_loc(alpha, scale)
-    law = Stable(alpha, beta, loc, scale, parameterization="S0")
-    return Estimate(constraints.impose(law), converged)
+    return Modulus(alpha, scale, rounded, False)
 
 
 def _frequencies(table: dict[float, tuple[int, int, int]], alpha: float, n: int) -> int:
-    """Interpolate a table linearly, holding its edge values beyond it."""
+    """Interpolate a table linearly, holding its edge values for larger samples and other alpha."""
     first = 0 if n < _SIZES[1] else 1
     weight = min(max((n - _SIZES[first]) / (_SIZES[first + 1] - _SIZES[first]), 0), 1)
     counts = [row[first] + weight * (row[first + 1] - row[first]) for row in table.values()]
-    return round(float(np.interp(alpha, list(table), counts)))
+    count = float(np.interp(alpha, list(table), counts))
+    if n < _SIZES[0] and count > _PILOT_K:
+        # |phi|^2 = exp(-2 t^alpha) sinks into noise of 1 / n, so smaller samples must stop sooner.
+        count = max(count * math.log(n, _SIZES[0]) ** (1 / alpha), _PILOT_K)
+    return round(count)

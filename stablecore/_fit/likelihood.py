@@ -4,7 +4,14 @@ import math
 
 import numpy as np
 
-from stablecore._fit.constraints import LOWEST_ALPHA, NAMES, Constraints, loc_drift, peak_width
+from stablecore._fit.constraints import (
+    LOWEST_ALPHA,
+    NAMES,
+    Constraints,
+    alpha_with_drift,
+    loc_drift,
+    peak_width,
+)
 from stablecore._stable import Stable
 from stablecore._types import FloatArray, Parameterization
 
@@ -22,10 +29,14 @@ class Likelihood:
 
     def __init__(self, data: FloatArray, constraints: Constraints, origin: Stable) -> None:
         self._constraints = constraints
-        self._form: Parameterization = "S1" if origin.alpha < 0.7 else "S0"
+        alpha = constraints.alpha or origin.alpha
+        self._form: Parameterization = "S1" if max(alpha, origin.alpha) < 0.7 else "S0"
+        origin = origin.to(self._form)
+        beta = constraints.beta_at(alpha, origin.beta)
+        scale = constraints.scale_at(alpha, beta, origin.scale)
+        origin = Stable(alpha, beta, origin.loc, scale, parameterization=self._form)
         if constraints.loc is not None:
             self._form = constraints.loc_form
-        origin = origin.to(self._form)
         self.centre = origin.loc if constraints.loc is None else constraints.loc
         self._deviations = data - self.centre
         self._scale = origin.scale
@@ -35,22 +46,15 @@ class Likelihood:
         self.upper = np.array([2.0, 1.0, np.inf, np.inf])
         self.reach = np.array([origin.alpha / 4, 0.5, 1 / self._width, 1 / origin.alpha])
         self.origin = np.array([origin.alpha, origin.beta, 0.0, 0.0])
-        # Near alpha = 1 a fixed S1 location confines beta to a thin valley. The S0 location
-        # runs across that valley, and takes beta's place as the variable.
-        self._beta_follows_loc = (
-            self._form == "S1"
-            and self.free[:3].tolist() == [True, True, False]
-            and 0 < abs(origin.alpha - 1) < 0.15
-            and abs(origin.beta) < 0.6
-        )
-        if self._beta_follows_loc:
-            self.free[[BETA, LOC]] = False, True
-            self.origin[LOC] = origin.beta * loc_drift(origin.alpha, 1.0) / self._width
+        self._follower = _follower(constraints, origin)
+        if self._follower is not None:
+            self.free[[self._follower, LOC]] = False, True
+            self.origin[LOC] = (origin.loc - self.centre) / (self._scale * self._width)
 
     def __call__(self, point: FloatArray) -> float:
         try:
             law = self.centred_law(point)
-        except ValueError:  # a step has taken a derived parameter out of its range
+        except (ValueError, ArithmeticError):  # a derived parameter has left its range
             return -math.inf
         return float(law.logpdf(self._deviations).sum())
 
@@ -75,6 +79,28 @@ class Likelihood:
         beta = self._constraints.beta_at(alpha, beta)
         scale = self._constraints.scale_at(alpha, beta, self._scale * math.exp(log_scale))
         loc *= self._scale * self._width
-        if self._beta_follows_loc:
-            return Stable(alpha, loc / loc_drift(alpha, scale), loc, scale, parameterization="S0")
-        return Stable(alpha, beta, loc, scale, parameterization=self._form)
+        if self._follower is None:
+            return Stable(alpha, beta, loc, scale, parameterization=self._form)
+        if self._follower == BETA:
+            beta = loc / loc_drift(alpha, scale)
+        else:
+            alpha = alpha_with_drift(loc, beta * scale)
+        return Stable(alpha, beta, loc, scale, parameterization="S0")
+
+
+def _follower(constraints: Constraints, law: Stable) -> int | None:
+    """The parameter that gives its place as a variable to the S0 location, if any.
+
+    Near alpha = 1 a fixed S1 location confines alpha and beta to a thin, curved valley. The S0
+    location runs across that valley, and one of them can be recovered from it.
+    """
+    if constraints.loc is None or constraints.loc_form == "S0" or not 0 < abs(law.alpha - 1) < 0.15:
+        return None
+    if constraints.parameterization == "CMS" and constraints.fixed.keys() & {"beta", "scale"}:
+        return None
+    gap = (law.loc - constraints.loc) / law.scale
+    if constraints.alpha is None and abs(gap) > 0.6 and 0 < 4 * abs(law.beta) < abs(gap):
+        return ALPHA
+    if constraints.beta is None and abs(gap) < 0.9 * abs(loc_drift(law.alpha, 1.0)):
+        return BETA
+    return None

@@ -6,7 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablecore._fit.constraints import Constraints, Estimate
+from stablecore._fit.constraints import (
+    LOWEST_ALPHA,
+    Constraints,
+    Estimate,
+    alpha_with_drift,
+    loc_drift,
+)
 from stablecore._fit.koutrouvelis import koutrouvelis
 from stablecore._fit.likelihood import ALPHA, BETA, Likelihood
 from stablecore._fit.newton import Summit, climb
@@ -14,11 +20,14 @@ from stablecore._fit.sample import Tie
 from stablecore._stable import Stable
 from stablecore._types import FloatArray
 
-# Gains in log-likelihood at which the search ends. Its last step is still taken, which leaves
-# the estimate within about 0.001 and 0.05 standard errors of the maximum.
-FINE, COARSE = 1e-4, 0.03
+# Log-likelihood that a search may leave ungained: in a fit, and in each refit of a bootstrap,
+# where the typical gain from the true law is 2.
+FINE, COARSE = 1e-5, 0.05
 
 _MOST_ROUNDS = 8
+
+# In smaller samples, either sign of beta can make a local maximum.
+_SMALL_SAMPLE = 40
 
 # Below this alpha the peak is so narrow that single values make local maxima in the location.
 _SPIKY_ALPHA = 0.5
@@ -28,10 +37,11 @@ def maximum_likelihood(
     ordered: FloatArray, constraints: Constraints, near: Stable | None = None
 ) -> Estimate:
     """Given ``near``, the search starts there and ends sooner, as suits a bootstrap."""
-    if near is None:
-        law, height, converged = maximise(ordered, constraints, _pilot(ordered, constraints), FINE)
-    else:
-        law, height, converged = maximise(ordered, constraints, near, COARSE)
+    starts, tolerance = (_starts(ordered, constraints), FINE) if near is None else ([near], COARSE)
+    law, height, converged = max(
+        (maximise(ordered, constraints, start, tolerance) for start in starts),
+        key=lambda found: found[1],
+    )
     if height == -math.inf:
         raise ValueError(
             f"the likelihood is zero with {constraints.fixed} fixed: "
@@ -80,14 +90,33 @@ def _refuse_collapse(ordered: FloatArray, constraints: Constraints, law: Stable)
         )
 
 
-def _pilot(ordered: FloatArray, constraints: Constraints) -> Stable:
-    """A start away from the bounds, where one outlier can make the likelihood all but zero."""
-    law = koutrouvelis(ordered, replace(constraints, loc=None)).law.to("S0")
-    alpha = constraints.alpha or min(law.alpha, 1.95)
-    if alpha == 1 and constraints.alpha is None:
-        alpha += 1e-3
-    beta = constraints.beta_at(alpha, 0.95 * law.beta)
-    return Stable(alpha, beta, law.loc, law.scale, parameterization="S0")
+def _starts(ordered: FloatArray, constraints: Constraints) -> list[Stable]:
+    """Where to search from: one law, or more where the likelihood may have several peaks."""
+    pilot = koutrouvelis(ordered, replace(constraints, loc=None)).law.to("S0")
+
+    def start(alpha: float, beta: float) -> Stable:
+        # Keep off the bounds, where one outlier can make the likelihood all but zero.
+        alpha = constraints.alpha or min(max(alpha + 1e-3 * (alpha == 1), LOWEST_ALPHA), 1.95)
+        beta = constraints.beta_at(alpha, min(max(beta, -0.95), 0.95))
+        return Stable(alpha, beta, pilot.loc, pilot.scale, parameterization="S0")
+
+    def height(law: Stable) -> float:
+        surface = Likelihood(ordered, constraints, law)
+        return surface(_foothold(surface, ordered, constraints))
+
+    starts = [start(pilot.alpha, pilot.beta)]
+    if constraints.loc is not None and constraints.loc_form == "S1" and constraints.beta != 0:
+        # Beta or alpha must carry the law from its fixed location to where the data lie.
+        gap, alpha, beta = pilot.loc - constraints.loc, starts[0].alpha, starts[0].beta
+        for each in (alpha, 2 - alpha):
+            if drift := loc_drift(start(each, 0).alpha, pilot.scale):
+                starts.append(start(each, gap / drift))
+        starts.append(start(alpha_with_drift(gap, beta * pilot.scale), beta))
+        if ordered.size >= _SMALL_SAMPLE:
+            return [max(starts, key=height)]
+    if ordered.size < _SMALL_SAMPLE:
+        starts += [start(pilot.alpha, -1), start(pilot.alpha, 1)]
+    return list(dict.fromkeys(starts))
 
 
 def _foothold(surface: Likelihood, ordered: FloatArray, constraints: Constraints) -> FloatArray:

@@ -35,7 +35,7 @@ class Summit(NamedTuple):
 
 
 def climb(surface: Surface, point: FloatArray, tolerance: float) -> Summit:
-    """Ascend until a step promises a gain below ``tolerance``, and take that step too."""
+    """Ascend until less than about ``tolerance`` is left to gain."""
     height = surface(point)
     for _ in range(_MOST_STEPS):
         slope, curvature = derivatives(surface, point, height)
@@ -49,18 +49,21 @@ def climb(surface: Surface, point: FloatArray, tolerance: float) -> Summit:
         if not moving.any():
             return Summit(point, height, True)
         target, gain = _best_of_quadratic(surface, point, moving, slope, curvature)
-        for cut in range(_MOST_CUTS):
-            trial = target if cut == 0 else point + (target - point) / 3**cut
-            trial_height = surface(trial)
+        trial_height = surface(target)
+        # A short step that gains just what it promised has all but reached the top.
+        short = (np.abs(target - point) < surface.reach / 2).all()
+        as_promised = short and abs(trial_height - height - gain) < gain / 10
+        if gain < tolerance * (100 if as_promised else 1):
+            top = (target, trial_height) if trial_height > height else (point, height)
+            return Summit(*top, True)
+        for _ in range(_MOST_CUTS):
             if trial_height > height:
-                point, height = trial, trial_height
                 break
-            if gain < tolerance:
-                break
+            target = point + (target - point) / 3
+            trial_height = surface(target)
         else:
             break
-        if gain < tolerance:
-            return Summit(point, height, True)
+        point, height = target, trial_height
     return Summit(point, height, False)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from stablecore._fit.bootstrap import check_replications
 from stablecore._fit.constraints import Constraints
-from stablecore._fit.koutrouvelis import koutrouvelis
+from stablecore._fit.koutrouvelis import first_regression, koutrouvelis
 from stablecore._fit.sample import checked_sample
 from stablecore._stable import Stable
 from stablecore._types import FloatArray, Seed
@@ -23,6 +23,7 @@ FEWEST_VALUES = 40
 _FEWEST_SUMS = 40
 _LARGEST_SIZE = 64
 _SHUFFLES = 4
+_FREE = Constraints("S0")
 
 
 @dataclass(frozen=True)
@@ -53,14 +54,14 @@ def stability_under_addition(
     def alphas(series: FloatArray) -> FloatArray:
         """A row for the series in order, and one for the series shuffled."""
         orders = [series, *(generator.permutation(series) for _ in range(_SHUFFLES))]
-        table = np.array([[_law(sums(order, size)).alpha for size in sizes] for order in orders])
-        single = np.full(2, _law(series).alpha)
+        table = np.array([[_alpha(sums(order, size)) for size in sizes] for order in orders])
+        single = np.full(2, _alpha(series))
         return np.column_stack([single, [table[0], table[1:].mean(axis=0)]])
 
     def rises(rows: FloatArray) -> FloatArray:
         return np.asarray(rows[:, 1:].mean(axis=1) - rows[:, 0])
 
-    observed, law = alphas(values), _law(values)
+    observed, law = alphas(values), koutrouvelis(np.sort(values), _FREE).law
     standard = Stable(law.alpha, law.beta, parameterization="S0")
     simulated = np.array(
         [rises(alphas(standard.rvs(values.size, generator))) for _ in range(replications)]
@@ -75,5 +76,5 @@ def sums(values: FloatArray, size: int) -> FloatArray:
     return np.asarray(values[: values.size // size * size].reshape(-1, size).sum(axis=1))
 
 
-def _law(values: FloatArray) -> Stable:
-    return koutrouvelis(np.sort(values), Constraints("S0")).law
+def _alpha(values: FloatArray) -> float:
+    return first_regression(np.sort(values), _FREE).alpha
