@@ -34,7 +34,7 @@ def extend(path: Path, make_row: _Row, rows: int) -> None:
             writer.writerow(row.values())
 
 
-def ship(points_per_region: int = 15) -> None:
+def ship(points_per_region: int = 25) -> None:
     """Copy the first points of each promised region into the package, for ``stablecore verify``."""
     lines = (TABLES / "values.csv").read_text().splitlines(keepends=True)
     first = lines[: 1 + points_per_region * len(REGIONS)]

@@ -9,10 +9,15 @@ from validation.references import evaluate
 
 ALPHAS = {
     **{f"{alpha}": alpha for alpha in (0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9)},
-    **{"1 - 1e-3": 1 - 1e-3, "1 - 1e-12": 1 - 1e-12, "1": 1.0},
-    **{"1 + 1e-12": 1 + 1e-12, "1 + 1e-3": 1 + 1e-3},
+    "1 - 1e-3": 1 - 1e-3,
+    "1 - 1e-12": 1 - 1e-12,
+    "1": 1.0,
+    "1 + 1e-12": 1 + 1e-12,
+    "1 + 1e-3": 1 + 1e-3,
     **{f"{alpha}": alpha for alpha in (1.1, 1.25, 1.4, 1.55, 1.7, 1.8, 1.9)},
-    **{"2 - 1e-3": 2 - 1e-3, "2 - 1e-12": 2 - 1e-12, "2": 2.0},
+    "2 - 1e-3": 2 - 1e-3,
+    "2 - 1e-12": 2 - 1e-12,
+    "2": 2.0,
 }
 BETAS = {
     "0": 0.0,
@@ -32,6 +37,10 @@ def grid_row(index: int) -> dict[str, object]:
     return {
         "region": "map",
         "parameterization": "S0",
-        **{"alpha": alpha, "beta": beta, "x": x, "loc": 0.0, "scale": 1.0},
+        "alpha": alpha,
+        "beta": beta,
+        "x": x,
+        "loc": 0.0,
+        "scale": 1.0,
         **values.columns(),
     }

@@ -1,0 +1,228 @@
+"""A stand-in for ``scipy.stats.levy_stable``.
+
+scipy's methods take ``*args, **kwds`` and return a scalar or an array, hence ``Any`` here.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import stats
+from scipy.stats._distn_infrastructure import _ShapeInfo, rv_continuous_frozen
+
+import stablecore
+from stablecore._forms import drift
+from stablecore._kernels.sampler import transform
+from stablecore._types import FloatArray
+
+_Form = Literal["S0", "S1"]
+
+_FIXING_KEYWORDS = {
+    "alpha": ("f0", "falpha", "fix_alpha"),
+    "beta": ("f1", "fbeta", "fix_beta"),
+    "loc": ("floc",),
+    "scale": ("fscale",),
+}
+
+
+def _valid(
+    alpha: ArrayLike, beta: ArrayLike, loc: ArrayLike = 0, scale: ArrayLike = 1
+) -> NDArray[np.bool_]:
+    shapes = np.greater(alpha, 0) & np.less_equal(alpha, 2) & (np.abs(beta) <= 1)
+    return np.asarray(shapes & np.isfinite(loc) & np.isfinite(scale) & np.greater(scale, 0))
+
+
+def _method(function: Callable[..., Any]) -> Callable[..., Any]:
+    """One of the library's functions as a method that gives NaN for bad parameters.
+
+    It bypasses scipy's handling of loc and scale, which is wrong for S1 at alpha = 1.
+    """
+
+    def at_x(
+        self: "LevyStable",
+        x: ArrayLike,
+        alpha: ArrayLike,
+        beta: ArrayLike,
+        loc: ArrayLike = 0,
+        scale: ArrayLike = 1,
+    ) -> Any:
+        law = (alpha, beta, loc, scale)
+        try:
+            return function(x, *law, parameterization=self.parameterization)
+        except ValueError:
+            valid = _valid(*law)
+        harmless = (np.where(valid, parameter, 1) for parameter in law)
+        values = function(x, *harmless, parameterization=self.parameterization)
+        return np.where(valid, values, np.nan)[()]
+
+    def at_q(self: "LevyStable", q: ArrayLike, *args: ArrayLike, **kwds: ArrayLike) -> Any:
+        return at_x(self, q, *args, **kwds)
+
+    method: Callable[..., Any] = at_q if function.__name__ in ("ppf", "isf") else at_x
+    method.__name__ = function.__name__
+    method.__doc__ = getattr(stats.rv_continuous, function.__name__).__doc__
+    return method
+
+
+def _fixed_parameters(keywords: dict[str, Any]) -> dict[str, float]:
+    """Take scipy's spellings of fixed parameters out of ``keywords``."""
+    fixed = {}
+    for name, spellings in _FIXING_KEYWORDS.items():
+        given = {key: value for key in spellings if (value := keywords.pop(key, None)) is not None}
+        if len(given) > 1:
+            raise ValueError(f"{name} is fixed twice, by {' and '.join(given)}")
+        if given:
+            (fixed[name],) = given.values()
+    if len(fixed) == len(_FIXING_KEYWORDS):
+        raise ValueError("all four parameters are fixed, so there is nothing to fit")
+    return fixed
+
+
+class LevyStable(stats.rv_continuous):
+    """The stable law behind the interface of ``scipy.stats.levy_stable``.
+
+    The shapes are ``alpha`` and ``beta``. Set ``parameterization`` to "S1", the default, or "S0".
+    Bad parameters give NaN. scipy's attributes that choose and tune its methods have no effect.
+    """
+
+    _parameterization: _Form = "S1"
+
+    @property
+    def parameterization(self) -> _Form:
+        return self._parameterization
+
+    @parameterization.setter
+    def parameterization(self, form: _Form) -> None:
+        if form not in ("S0", "S1"):
+            raise ValueError(f"parameterization must be 'S0' or 'S1', not {form!r}")
+        self._parameterization = form
+
+    pdf = _pdf = _method(stablecore.pdf)
+    cdf = _cdf = _method(stablecore.cdf)
+    sf = _sf = _method(stablecore.sf)
+    logpdf = _logpdf = _method(stablecore.logpdf)
+    logcdf = _logcdf = _method(stablecore.logcdf)
+    logsf = _logsf = _method(stablecore.logsf)
+    ppf = _ppf = _method(stablecore.ppf)
+    isf = _isf = _method(stablecore.isf)
+
+    def freeze(self, *args: Any, **kwds: Any) -> Any:
+        """The law with its parameters fixed, and the parameterization now in force."""
+        frozen = FrozenLevyStable(self, *args, **kwds)
+        frozen.parameterization = self.parameterization
+        return frozen
+
+    def rvs(self, *args: Any, **kwds: Any) -> Any:
+        """Random draws: ``rvs(alpha, beta, loc=0, scale=1, size=None, random_state=None)``.
+
+        The generator is used as scipy uses it, so a seed gives scipy's draws to rounding.
+        """
+        options = {key: kwds.pop(key) for key in ("random_state", "discrete") if key in kwds}
+
+        def draw(alpha: Any, beta: Any, loc: Any = 0, scale: Any = 1, size: Any = None) -> Any:
+            origin = self._origin(alpha, beta, loc, scale)
+            return stats.rv_continuous.rvs(self, alpha, beta, origin, scale, size, **options)
+
+        return draw(*args, **kwds)
+
+    def moment(self, order: Any, *args: Any, **kwds: Any) -> Any:
+        """E[X^order]: infinite or, where the two tails pull apart, NaN unless it exists."""
+        if order < 2 or order != int(order):
+            return super().moment(order, *args, **kwds)
+        (alpha, beta), loc, scale = self._parse_args(*args, **kwds)
+        odd = np.where(np.abs(beta) == 1, np.copysign(np.inf, beta), np.nan)
+        normal = stats.norm.moment(order, loc, np.multiply(scale, np.sqrt(2)))
+        moments = np.where(np.equal(alpha, 2), normal, odd if order % 2 else np.inf)
+        return np.where(_valid(alpha, beta, loc, scale), moments, np.nan)[()]
+
+    def fit(self, data: Any, *args: Any, **kwds: Any) -> Any:
+        """Maximum likelihood estimates of (alpha, beta, loc, scale), by ``stablecore.fit``.
+
+        Hold parameters with ``f0`` or ``falpha``, ``f1`` or ``fbeta``, ``floc`` and ``fscale``.
+        Starting values are not needed. Censored data, or an ``optimizer``, use scipy's search.
+        """
+        if kwds.get("method", "mle").lower() != "mle":
+            raise ValueError("method must be 'MLE': a stable law has too few moments to match")
+        if isinstance(data, stats.CensoredData) or "optimizer" in kwds:
+            return super().fit(data, *args, **kwds)
+        fixed = _fixed_parameters(kwds)
+        if unknown := sorted(set(kwds) - {"loc", "scale", "method"}):
+            raise TypeError(f"unknown arguments: {', '.join(unknown)}")
+        if len(args) > 2:
+            raise TypeError("at most two starting values are positional: alpha and beta")
+        fit = stablecore.fit(np.ravel(data), fixed=fixed, parameterization=self.parameterization)
+        return fit.law.alpha, fit.law.beta, fit.law.loc, fit.law.scale
+
+    def _origin(self, alpha: Any, beta: Any, loc: Any, scale: Any) -> Any:
+        """The loc that makes X = loc + scale Z, which differs for S1 at alpha = 1."""
+        moved = np.equal(alpha, 1) & _valid(alpha, beta, loc, scale)
+        if self.parameterization == "S0" or not moved.any():
+            return loc
+        scale = np.where(moved, scale, 1)
+        return loc - scale * beta * drift(1.0, np.log(scale))
+
+    # The rest are the hooks from which scipy derives its other methods.
+
+    def _argcheck(self, alpha: Any, beta: Any) -> Any:
+        return _valid(alpha, beta)[()]
+
+    def _shape_info(self) -> list[_ShapeInfo]:
+        return [
+            _ShapeInfo("alpha", False, (0, 2), (False, True)),
+            _ShapeInfo("beta", False, (-1, 1), (True, True)),
+        ]
+
+    def _get_support(self, *args: Any, **kwds: Any) -> Any:
+        return self.ppf(0.0, *args), self.ppf(1.0, *args)
+
+    def _unpack_loc_scale(self, theta: Any) -> Any:
+        loc, scale, shapes = super()._unpack_loc_scale(theta)
+        return self._origin(shapes[0], shapes[1], loc, scale), scale, shapes
+
+    def _stats(self, alpha: Any, beta: Any) -> Any:
+        def mean(alpha: float, beta: float) -> float:
+            return stablecore.Stable(alpha, beta, parameterization=self.parameterization).mean()
+
+        normal = np.equal(alpha, 2)
+        shape = np.where(normal, 0.0, np.nan)
+        return np.vectorize(mean)(alpha, beta), np.where(normal, 2.0, np.inf), shape, shape
+
+    def _fitstart(self, data: Any, args: Any = None) -> Any:
+        values = data._uncensor() if isinstance(data, stats.CensoredData) else np.ravel(data)
+        law = stablecore.fit(values, "mcculloch", parameterization=self.parameterization).law
+        return law.alpha, law.beta, law.loc, law.scale
+
+    def _rvs(self, alpha: Any, beta: Any, size: Any = None, random_state: Any = None) -> FloatArray:
+        u_angle = np.ravel(random_state.uniform(size=size))
+        u_exponential = -np.expm1(-np.ravel(random_state.standard_exponential(size)))
+        out, s1 = np.empty(u_angle.size), self.parameterization == "S1"
+        laws = np.broadcast_to(alpha + 1j * beta, size)
+        if np.size(alpha) == np.size(beta) == 1:
+            transform(out, u_angle, u_exponential, alpha.item(), beta.item(), 0, 1, s1)
+            return out.reshape(size)
+        # The kernel takes one law at a time, so bring each law's draws together.
+        order = laws.argsort(axis=None)
+        distinct, counts = np.unique(laws, return_counts=True)
+        u_angle, u_exponential = u_angle[order], u_exponential[order]
+        for law, end, count in zip(distinct.tolist(), counts.cumsum(), counts, strict=True):
+            run = slice(end - count, end)
+            transform(out[run], u_angle[run], u_exponential[run], law.real, law.imag, 0, 1, s1)
+        return out[order.argsort()].reshape(size)
+
+
+class FrozenLevyStable(rv_continuous_frozen):
+    """A law with its parameters fixed, which keeps a parameterization of its own."""
+
+    @property
+    def parameterization(self) -> _Form:
+        return self.dist.parameterization
+
+    @parameterization.setter
+    def parameterization(self, form: _Form) -> None:
+        self.dist.parameterization = form
+        shapes, _, _ = self.dist._parse_args(*self.args, **self.kwds)
+        self.a, self.b = self.dist._get_support(*shapes)
+
+
+levy_stable = LevyStable(name="levy_stable", shapes="alpha, beta")
