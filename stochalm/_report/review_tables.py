@@ -84,7 +84,8 @@ def _arbitrage(test: ArbitrageTest) -> Table:
         f"{failed} of {len(rows)} means, marked *, are further from the starting price than is "
         f"allowed: {test.critical_value:.1f} standard errors, the error of interpolating the "
         f"curves and {_BASIS_POINTS * test.tolerance:g} basis points of yield. Scenarios for "
-        "pricing should pass; real-world ones are not meant to.",
+        "pricing should pass; real-world ones are not meant to. More scenarios and more "
+        "maturities make the test sharper.",
         text_columns=0,
     )
 

@@ -9,8 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from stochalm._curves import interpolate, rate_maturities
+from stochalm._curves import interpolate
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.yields import yield_series
 from stochalm._support import Array, accumulate
 from stochalm.checks._grid import on_finest_grid
 from stochalm.checks._history import INDEX, load_history, usual_histories
@@ -67,11 +68,11 @@ def stylised_facts(
         raise ValueError(f"bands must be rising rates, as fractions, not {tuple(bands)}")
     scenarios, per_year = on_finest_grid(scenarios)
     histories = _histories(scenarios, history)
-    maturities = _maturities(scenarios)
+    maturities = yield_series(scenarios)
     relative = all(
         (source[name] > 0).all()
         for source in (scenarios, *(past for past, _ in histories))
-        for name in _maturities(source)
+        for name in yield_series(source)
     )
     names = list(maturities)
     ends = list(dict.fromkeys(names[:1] + names[-1:]))
@@ -115,11 +116,6 @@ def _histories(
     return [on_finest_grid(past) for past in loaded]
 
 
-def _maturities(scenarios: Scenarios) -> dict[str, float]:
-    short_rate = {"short_rate": 0.0} if "short_rate" in scenarios else {}
-    return rate_maturities(scenarios.names) or short_rate
-
-
 def _facts(
     paths: Scenarios,
     maturities: dict[str, float],
@@ -127,7 +123,7 @@ def _facts(
     of_rates: Callable[[dict[str, Array], Steps], Iterator[PathFact]],
 ) -> Iterator[PathFact]:
     """The facts of ``paths``, with their yields interpolated to ``maturities``."""
-    if own := _maturities(paths):
+    if own := yield_series(paths):
         known = list(own.values())
         curves = np.stack([_levels(paths, name) for name in own], axis=-1)
         shortest = 0.0 if known[0] <= _BILL else known[0]

@@ -11,7 +11,7 @@ PERIODS = {12: "monthly", 4: "quarterly", 2: "half-yearly", 1: "yearly"}
 
 def whole_years(scenarios: Scenarios) -> int:
     """The horizon, less any part of a year."""
-    years = math.floor(scenarios.time[-1] + 1e-3)
+    years = math.floor(float(scenarios.time[-1]) + 1e-3)
     if years < 1:
         raise ValueError(f"the scenarios last {scenarios.time[-1]:g} years; at least 1 is needed")
     return years

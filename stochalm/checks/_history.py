@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochalm import datasets
-from stochalm._curves import convert, rate_maturities, rate_name
+from stochalm._curves import convert, rate_name
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.yields import yield_series
 from stochalm._support import Array
 from stochalm._tables import ReadOptions, Table
 from stochalm.checks._grid import PERIODS
@@ -28,8 +29,7 @@ _HIGHEST_FRACTION = 0.5
 
 def usual_histories(scenarios: Scenarios) -> list[str]:
     """The bundled data sets that are most like these scenarios."""
-    has_rates = rate_maturities(scenarios.names) or "short_rate" in scenarios
-    suits = {"treasury-curves": has_rates, "uk-hybrid": INDEX in scenarios}
+    suits = {"treasury-curves": yield_series(scenarios), "uk-hybrid": INDEX in scenarios}
     return [name for name in suits if suits[name]]
 
 

@@ -5,8 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochalm._curves import interpolate, rate_maturities, zero_prices
+from stochalm._curves import interpolate, zero_prices
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.yields import yield_series
 from stochalm._support import Array
 from stochalm.checks._grid import on_finest_grid
 
@@ -26,7 +27,7 @@ class Prices:
     """
 
     def __init__(self, scenarios: Scenarios) -> None:
-        quotes = rate_maturities(scenarios.names)
+        quotes = yield_series(scenarios)
         self.maturities = list(quotes.values())
         if not quotes or self.maturities[-1] < 1:
             raise ValueError(

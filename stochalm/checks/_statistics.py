@@ -29,7 +29,8 @@ def correlation(first: Array, second: Array) -> Array:
 def autocorrelation(values: Array, lag: int) -> Array:
     """The usual estimate, with the mean and variance of the whole path."""
     scores = standardised(values)
-    return _mean(scores[:, lag:] * scores[:, :-lag]) * (1 - lag / values.shape[-1])
+    count: int = values.shape[-1]
+    return _mean(scores[:, lag:] * scores[:, :-lag]) * (1 - lag / count)
 
 
 def skewness(values: Array) -> Array:

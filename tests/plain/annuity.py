@@ -14,7 +14,8 @@ TERM = 30
 
 def prepayment_rate(coupon: Array, current: Array) -> Array:
     gap = np.maximum(100 * (coupon - current), 0)
-    return np.minimum(0.05 + 0.03 * gap + 0.02 * gap**2, 0.40)
+    rate: Array = np.minimum(0.05 + 0.03 * gap + 0.02 * gap**2, 0.40)
+    return rate
 
 
 def instalment(balance: Array, coupon: Array, years_left: Array) -> Array:
@@ -85,7 +86,8 @@ def surplus(
         market_value(pools[:, t], coupons[:, t], TERM - YEARS + t, coupons[:, YEARS])
         for t in range(YEARS + 1)
     )
-    return cash + mortgages - fund
+    final: Array = cash + mortgages - fund
+    return final
 
 
 def long_yields(changes: Array) -> Array:

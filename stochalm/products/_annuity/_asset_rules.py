@@ -11,7 +11,7 @@ from pydantic import Field
 
 from stochalm._curves import Rate
 from stochalm._support import Array, Parameters
-from stochalm.products._annuity._policy_rules import POINTS, Share
+from stochalm.products._annuity._policy_rules import POINTS, CappedRate, Share
 
 
 def annuity_certain(rate: Array, years: int | NDArray[np.intp]) -> Array:
@@ -21,10 +21,9 @@ def annuity_certain(rate: Array, years: int | NDArray[np.intp]) -> Array:
     return value
 
 
-class Prepayment(Parameters):
+class Prepayment(CappedRate):
     """The share of a mortgage pool repaid early, after the year's instalment."""
 
-    base: Share = 0.05
     linear: Annotated[float, Field(ge=0)] = 0.03
     quadratic: Annotated[float, Field(ge=0)] = 0.02
     cap: Share = 0.4
@@ -34,7 +33,7 @@ class Prepayment(Parameters):
 
         The pool pays ``gap`` points more than a new mortgage at the end of the year.
         """
-        gap = POINTS * np.maximum(coupon - current_coupon, 0)
+        gap: Array = POINTS * np.maximum(coupon - current_coupon, 0)
         return np.minimum(self.base + gap * (self.linear + self.quadratic * gap), self.cap)
 
 

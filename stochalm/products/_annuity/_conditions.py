@@ -4,7 +4,7 @@ A mortgage pool runs off in the same proportions whatever its size, so each year
 projected once for a purchase of 1. The search for required assets then reuses it.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -40,10 +40,13 @@ class Conditions:
 
     def take(self, scenarios: NDArray[np.intp]) -> Self:
         """The same for some of the scenarios."""
-        *tables, balances = (getattr(self, field.name) for field in fields(self))
         return type(self)(
-            *(table.take(scenarios, axis=1) for table in tables),
-            tuple(pool.take(scenarios, axis=1) for pool in balances),
+            one_year=self.one_year.take(scenarios, axis=1),
+            competitor=self.competitor.take(scenarios, axis=1),
+            default_loss=self.default_loss.take(scenarios, axis=1),
+            coupon=self.coupon.take(scenarios, axis=1),
+            final_value=self.final_value.take(scenarios, axis=1),
+            balances=tuple(pool.take(scenarios, axis=1) for pool in self.balances),
         )
 
 

@@ -66,8 +66,8 @@ def _opening(first: float, closing: Array) -> Array:
 
 def _scheduled_principal(opening: Array, coupons: Array, term: int) -> Array:
     """Instalments less interest in each year, from the opening balances by year and pool."""
-    year, bought = np.indices(opening.shape)
-    years_left = np.clip(term - (year - bought), 1, term)
+    ages = np.arange(len(opening))[:, None] - np.arange(len(coupons))
+    years_left = np.clip(term - ages, 1, term)
     annuities = annuity_certain(coupons, years_left)
     principal: Array = (opening * (1 / annuities - coupons)).sum(axis=1)
     return principal

@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stochalm._curves import Rate, interpolate, rate_maturities
+from stochalm._curves import Rate, interpolate
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.yields import yield_series
 from stochalm._support import Array, Parameters
 
 # Far beyond any market, and narrow enough that a century of compounding cannot overflow.
@@ -61,17 +62,10 @@ class Market(Parameters):
 
 def supplied_yields(scenarios: Scenarios) -> dict[float, Array]:
     """The scenarios' yields by maturity, shaped (time, scenario), or else their short rate."""
-    maturities = rate_maturities(scenarios.names)
-    if not maturities and "short_rate" in scenarios:
-        maturities = {"short_rate": 0.0}
+    maturities = yield_series(scenarios)
     if not maturities:
         raise ValueError(
             "the annuity needs interest rates, in a series such as rate_1y, rate_30y or "
             f"short_rate, but the scenarios have only {', '.join(scenarios.names)}"
         )
-    for name in maturities:
-        if (start := np.abs(scenarios[name][:, 0]).max(initial=0)) >= 1:
-            raise ValueError(
-                f"{name} starts at {start:g}, which looks like a percentage; rates are fractions"
-            )
     return {maturity: scenarios[name].T for name, maturity in maturities.items()}

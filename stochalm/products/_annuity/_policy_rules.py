@@ -4,10 +4,10 @@ All three rates are set at the start of the year. To replace a rule, subclass it
 its method.
 """
 
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from stochalm._curves import Rate
 from stochalm._support import Array, Parameters
@@ -59,14 +59,26 @@ class Crediting(Parameters):
         return np.maximum(portfolio_yield - self.margin, least)
 
 
-class Lapse(Parameters):
-    """The share of the fund withdrawn at the end of the year, deaths included."""
+class CappedRate(Parameters):
+    """A yearly rate of leaving that rises from ``base`` to at most ``cap``."""
 
     base: Share = 0.05
+    cap: Share
+
+    @model_validator(mode="after")
+    def _base_is_within_the_cap(self) -> Self:
+        if self.base > self.cap:
+            raise ValueError(f"base is {self.base:g}, which is above the cap of {self.cap:g}")
+        return self
+
+
+class Lapse(CappedRate):
+    """The share of the fund withdrawn at the end of the year, deaths included."""
+
     quadratic: Annotated[float, Field(ge=0)] = 0.05
     cap: Share = 0.5
 
     def rate(self, competitor: Array, credited: Array) -> Array:
         """min(base + quadratic * gap^2, cap), where the competitor pays ``gap`` points more."""
-        gap = POINTS * np.maximum(competitor - credited, 0)
+        gap: Array = POINTS * np.maximum(competitor - credited, 0)
         return np.minimum(self.base + self.quadratic * gap * gap, self.cap)

@@ -48,7 +48,7 @@ class DeferredAnnuity(Company, Product):
 
     kind: Literal["deferred-annuity"] = "deferred-annuity"
     find_required_assets: bool = True
-    asset_ratios: tuple[Annotated[float, Field(gt=0)], ...] = (1.05, 1.085, 1.25, 1.585, 2.0)
+    asset_ratios: tuple[Annotated[float, Field(gt=0)], ...] = (1.05, 1.085, 1.25, 1.585, 1.75)
     explosion_margin: float = Field(default=0.1, gt=0)
 
     def horizon(self) -> int:
@@ -63,7 +63,9 @@ class DeferredAnnuity(Company, Product):
         outcomes = {"surplus": surplus(self, year)}
         if self.find_required_assets:
             outcomes["required_assets"] = required_assets(self, conditions, outcomes["surplus"])
-        return outcomes | {"yield_exploded": 1.0 * exploded, "rates_held": 1.0 * held}
+        outcomes["yield_exploded"] = exploded.astype(np.float64)
+        outcomes["rates_held"] = held.astype(np.float64)
+        return outcomes
 
     def _default_loss(self, scenarios: Scenarios) -> Array:
         if self.defaults is None:
@@ -99,11 +101,6 @@ class DeferredAnnuity(Company, Product):
             mortgages = (1 - self.initial_treasury_share) * self.initial_assets
             reserve = mortgages * self.defaults.reserve()
             found["default_reserve"] = Estimate(reserve, reserve, reserve)
-        if held := int(outcomes["rates_held"].sum()):
-            warn(
-                f"in {held:,} of {count:,} scenarios a rate went beyond {LOWEST_RATE:.0%} to "
-                f"{HIGHEST_RATE:.0%} and was held at that limit"
-            )
         return found
 
     def measure(self, outcomes: Outcomes, name: str) -> Estimate:
@@ -118,6 +115,11 @@ class DeferredAnnuity(Company, Product):
     def sample(self, outcomes: Outcomes, name: str) -> Sample:
         if name == "required_assets" and not self.find_required_assets:
             raise ValueError("the required assets were not found: find_required_assets is false")
+        if held := np.count_nonzero(outcomes.get("rates_held", 0)):
+            warn(
+                f"in {held:,} of the scenarios a rate went beyond {LOWEST_RATE:.0%} to "
+                f"{HIGHEST_RATE:.0%} and was held at that limit"
+            )
         return super().sample(outcomes, name)
 
     def describe(self) -> str:

@@ -1,0 +1,119 @@
+"""Klein's (1993) cash-flow test: four fixed paths, and his simulations beside ours."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+import stochalm as alm
+from validation.check import Check, published
+
+_SCENARIOS, _KLEIN_SCENARIOS = 100_000, 6_000
+_STANDARD_ERRORS = 3
+
+# The 30-year yield from year 1 on, and the surplus from a separate NumPy implementation.
+_FIXED_PATHS = {0.0825: 2_472_433, 0.1125: 1_588_718, 0.0525: 1_971_330, 0.5: -239_470_141}
+_CASES = {"lognormal": "lognormal", "log-stable": "stable_paretian"}
+# Klein's Section III.D.
+_PRINTED = {
+    "lognormal": {
+        "ruin_probability": 0.078,
+        "ruin_probability_at_10850000": 0.010,
+        "ruin_probability_at_15850000": 0.000,
+        "required_assets_0.01": 10.85e6,
+    },
+    "log-stable": {
+        "ruin_probability": 0.234,
+        "ruin_probability_at_10850000": 0.120,
+        "ruin_probability_at_15850000": 0.010,
+        "required_assets_0.01": 15.85e6,
+    },
+}
+_UPPER_RANK = 5961
+
+
+def _ranked_surplus(model: str) -> dict[int, float]:
+    table = published("klein_surplus")
+    rows = table[(table["case"] == _CASES[model]) & (table["scenarios"] == _KLEIN_SCENARIOS)]
+    return dict(zip(rows["rank"], rows["surplus"].astype(float), strict=True))
+
+
+def _fixed_paths() -> Iterator[Check]:
+    paths = alm.Scenarios(np.arange(11), {"rate_30y": [[0.0825] + [r] * 10 for r in _FIXED_PATHS]})
+    found = alm.run(paths, alm.DeferredAnnuity()).outcomes["surplus"]
+    for (rate, expected), ours in zip(_FIXED_PATHS.items(), found, strict=True):
+        detail = f"{ours:,.0f} against {expected:,}"
+        yield Check(
+            f"Surplus with the 30-year yield at {rate:.2%}", round(ours) == expected, detail
+        )
+    repeated = _ranked_surplus("log-stable")[3]
+    gap = abs(found[-1] / repeated - 1)
+    detail = f"{found[-1]:,.0f} against {repeated:,.0f}, {gap:.3%} apart"
+    yield Check("The value repeated in Klein's Table 9", bool(gap < 0.0004), detail)
+
+
+def _beside_klein(model: str, result: alm.Result, measure: str, printed: float) -> Check:
+    """Our interval, widened to his number of scenarios, gives his sampling error."""
+    ours = result.measure(measure)
+    side = ours.high if printed > ours.value else ours.low
+    our_error = abs(side - ours.value) / 1.96 or (ours.high - ours.low) / 1.96
+    error = our_error * math.sqrt(1 + _SCENARIOS / _KLEIN_SCENARIOS)
+    gap = (printed - ours.value) / error
+    spec = ".4f" if result.product.unit(measure) == "fraction" else ",.0f"
+    return Check(
+        f"{model}: {result.product.label(measure)}",
+        abs(gap) <= _STANDARD_ERRORS,
+        f"ours {ours:{spec}}, Klein {printed:{spec}}, {gap:+.1f} standard errors",
+    )
+
+
+def _simulations(model: str) -> Iterator[Check]:
+    generator, company = alm.models.example(model), alm.DeferredAnnuity()
+    result = alm.run(generator, company, scenarios=_SCENARIOS, seed=1, progress=False)
+    ranked = _ranked_surplus(model)
+    printed = {"surplus_0.5": ranked[3000], "surplus_0.01": ranked[60]} | _PRINTED[model]
+    for measure, figure in printed.items():
+        yield _beside_klein(model, result, measure, figure)
+
+    def rerun(**changes: object) -> alm.Result:
+        changed = company.replace(find_required_assets=False, **changes)
+        return alm.run(generator, changed, scenarios=_SCENARIOS, seed=1, progress=False)
+
+    level = _UPPER_RANK / _KLEIN_SCENARIOS
+    flat = rerun(market_value={"flat_prepayment": 0.05})
+    yield Check(
+        f"{model}: surplus at rank {_UPPER_RANK:,} of {_KLEIN_SCENARIOS:,}",
+        None,
+        f"Klein's {ranked[_UPPER_RANK]:,.0f} is above the {result.quantile(level):,.0f} of his "
+        f"stated rules; valuing at a flat 5% prepayment gives {flat.quantile(level):,.0f}",
+    )
+    gross = rerun(crediting={"net_of_loans": False})
+    yield Check(
+        f"{model}: exploding portfolio yield",
+        None,
+        f"in {result.outcomes['yield_exploded'].mean():.2%} of scenarios; the worst surplus is "
+        f"{result.outcomes['surplus'].min():,.0f} (Klein {ranked[1]:,.0f}). On invested assets "
+        f"alone it is {gross.outcomes['surplus'].min():,.0f}, the 1% quantile "
+        f"{gross.quantile(0.01).value:,.0f} and ruin {gross.measure('ruin_probability').value:.4f}",
+    )
+
+    if model == "lognormal":
+        yield _normal_percentile(gross, result)
+
+
+def _normal_percentile(gross: alm.Result, net: alm.Result) -> Check:
+    """Judged without explosions, of which Klein's sample had no large one: they swamp the sd."""
+    surplus = gross.outcomes["surplus"]
+    normal, swamped = (s.mean() - 2.3 * s.std(ddof=1) for s in (surplus, net.outcomes["surplus"]))
+    return Check(
+        "lognormal: the mean less 2.3 standard deviations is no first percentile",
+        bool(normal > gross.quantile(0.01).high),
+        f"on invested assets alone it is {normal:,.0f} (Klein -962,796), with "
+        f"{np.mean(surplus < normal):.1%} below it; explosions drag it to {swamped:,.0f}",
+    )
+
+
+def checks() -> Iterator[Check]:
+    yield from _fixed_paths()
+    for model in _CASES:
+        yield from _simulations(model)
