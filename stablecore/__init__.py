@@ -43,12 +43,12 @@ else:
     # Loaded on first use, to keep the import quick and free of scipy.
     _LAZY = {"Fit": "_fit", "fit": "_fit", "levy_stable": "_scipy"}
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         if name == "diagnostics":
             return _import_module("stablecore.diagnostics")
         if name not in _LAZY:
             raise AttributeError(f"module 'stablecore' has no attribute {name!r}")
         return getattr(_import_module(f"stablecore.{_LAZY[name]}"), name)
 
-    def __dir__():
+    def __dir__() -> list[str]:
         return sorted(__all__)

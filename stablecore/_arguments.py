@@ -1,5 +1,6 @@
 """Checks on what callers pass in."""
 
+from collections.abc import Callable
 from math import inf
 from typing import get_args
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from stablecore._types import Parameterization
 
 _FORMS = get_args(Parameterization)
-_RANGES = {
+_RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
     "alpha": ("in (0, 2]", lambda value: 0 < value <= 2),
     "beta": ("in [-1, 1]", lambda value: -1 <= value <= 1),
     "loc": ("finite", lambda value: -inf < value < inf),
@@ -20,7 +21,7 @@ _RANGES = {
 def real_array(name: str, value: ArrayLike) -> NDArray[np.float64]:
     """``value`` as an array that can be read as doubles. Numeric arrays are not copied."""
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(np.float64).filled(np.nan)
+        value = np.ma.filled(value.astype(np.float64), np.nan)
     array = np.asarray(value)
     if array.dtype.kind in "fiub":
         return array

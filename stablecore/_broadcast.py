@@ -5,6 +5,7 @@ Chunks keep the extra memory small whatever the inputs' types and strides, and l
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -79,10 +80,12 @@ def _shelf(curve: Curve, alpha: float, beta: float) -> list[Table]:
 
 def _chunks(*arrays: FloatArray) -> Iterator[tuple[FloatArray, ...]]:
     """Matching one-dimensional pieces as doubles; the last array is written to."""
+    # Any, because NumPy's stubs misspell "contig".
+    access: Any = [["readonly", "aligned"]] * (len(arrays) - 1) + [["writeonly", "contig"]]
     with np.nditer(
         arrays,
         flags=["external_loop", "buffered", "zerosize_ok"],
-        op_flags=[["readonly", "aligned"]] * (len(arrays) - 1) + [["writeonly", "contig"]],
+        op_flags=access,
         op_dtypes=[np.dtype(np.float64)] * len(arrays),
         casting="same_kind",
         order="C",

@@ -47,7 +47,7 @@ def kernel_beta_and_scale(
     return np.where(general, ratio, mirrored), scale * _cms_stretch(alpha, skew)
 
 
-def _cms_stretch(alpha: ArrayLike, skew: ArrayLike) -> FloatArray:
+def _cms_stretch(alpha: float | FloatArray, skew: ArrayLike) -> FloatArray:
     return np.asarray(np.exp(-0.5 * np.log1p(np.square(skew)) / alpha))
 
 

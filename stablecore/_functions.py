@@ -21,14 +21,14 @@ Every numeric argument broadcasts. ``alpha`` is in (0, 2], ``beta`` in [-1, 1], 
 "CMS". NaN in x, or a probability outside [0, 1], gives NaN.
 """
 _NUMBER = (float, int)
-_Kind = TypeVar("_Kind", bound=np.generic)
+_Kind = TypeVar("_Kind", bound=np.generic, covariant=True)
 
 
 class _Elementwise(Protocol[_Kind]):
     """Tells a type checker that numbers give a number and arrays an array."""
 
     @overload
-    def __call__(  # type: ignore[overload-overlap]
+    def __call__(
         self,
         x: Real,
         alpha: Real,

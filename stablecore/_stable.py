@@ -18,14 +18,14 @@ from stablecore._sampler import draw
 from stablecore._shortfall import upper_tail_mean
 from stablecore._types import FloatArray, Parameterization, Real, Seed
 
-_Kind = TypeVar("_Kind", bound=np.generic)
+_Kind = TypeVar("_Kind", bound=np.generic, covariant=True)
 
 
 class _Method(Protocol[_Kind]):
     """Tells a type checker that a number gives a number and an array an array."""
 
     @overload
-    def __call__(self, x: Real, /) -> _Kind: ...  # type: ignore[overload-overlap]
+    def __call__(self, x: Real, /) -> _Kind: ...
     @overload
     def __call__(self, x: ArrayLike, /) -> NDArray[_Kind]: ...
 
@@ -173,7 +173,7 @@ class Stable:
         return float(self.ppf(0.0)), float(self.ppf(1.0))
 
     @overload
-    def expected_shortfall(  # type: ignore[overload-overlap]
+    def expected_shortfall(
         self, p: Real, *, tail: Literal["lower", "upper"] = "lower"
     ) -> np.float64: ...
     @overload

@@ -94,7 +94,7 @@ cdef inline void split_pi(double y, double x, double* angle, double* rest) noexc
 cdef inline void fill_side(Side* side, const Law* law, double beta, double tangent) noexcept nogil:
     cdef double angle, rest
     split_pi((1 + beta) * tangent, 1 - beta * tangent * tangent, &angle, &rest)
-    side.length = (angle if law.delta < 0 else rest) / law.alpha
+    side.length = (angle if law.delta < 0 else rest) / law.alpha if beta != 0 else M_PI_2
     side.gap_right = rest if law.delta < 0 else angle
 
 

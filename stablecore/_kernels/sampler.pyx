@@ -30,9 +30,13 @@ cdef Sampler sampler_for(double alpha, double beta, double loc, double scale, bi
     prepare(&law, alpha, beta)
     if s1 and alpha == 1:
         loc += scale * unit_alpha_shift(beta, scale)
-    return Sampler(
-        alpha, law.delta, law.above, law.below, law.skew, law.cosine, s1 and alpha != 1, loc, scale
-    )
+    cdef Sampler sampler
+    sampler.alpha, sampler.delta = alpha, law.delta
+    sampler.above, sampler.below = law.above, law.below
+    sampler.skew, sampler.cosine = law.skew, law.cosine
+    sampler.about_zeta = s1 and alpha != 1
+    sampler.loc, sampler.scale = loc, scale
+    return sampler
 
 
 def fill(

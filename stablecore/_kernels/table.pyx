@@ -66,7 +66,7 @@ cdef inline Py_ssize_t slot_of(Table table, double v) noexcept nogil:
 
 
 cdef inline double polynomial(const Piece* piece, double size) noexcept nogil:
-    cdef const double* c = piece.coefficient
+    cdef const double* c = &piece.coefficient[0]
     cdef double s = (size - piece.middle) * piece.inverse_half_width, s2 = s * s, s4 = s2 * s2
     cdef double first = c[1] * s + s2 * (c[2] + c[3] * s)
     cdef double second = (c[4] + c[5] * s) + s2 * (c[6] + c[7] * s)

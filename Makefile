@@ -1,0 +1,60 @@
+# Every target sets up what it needs in a virtual environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+BUILD_INPUTS := setup.py pyproject.toml \
+	$(shell find stablecore -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
+
+.PHONY: demo test lint validate bench dist sanitize clean
+
+demo: $(VENV)/has-base
+	$(BIN)/stochalm run guarantees
+
+test: $(VENV)/has-dev
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(BUILD_INPUTS))
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+validate: $(VENV)/has-dev
+	$(BIN)/python -m validation
+
+# The peers pin old versions of NumPy and pandas, so they come without their dependencies.
+bench: $(VENV)/has-dev
+	$(BIN)/pip install --quiet --no-deps pyesg levy-stable
+	$(BIN)/python -m benchmarks
+
+# `build` makes the sdist, and then the wheel from that sdist.
+dist: $(VENV)/has-dev
+	rm -rf dist build/dist
+	$(BIN)/python -m build --outdir build/dist
+	PATH="$(BIN):$$PATH" auditwheel repair --strip --wheel-dir dist build/dist/*.whl
+	cp build/dist/*.tar.gz dist/
+
+# Needs GCC. The instrumented build is made in a copy, to leave the usual one alone.
+sanitize: $(VENV)/has-dev
+	rm -rf build/sanitize && mkdir -p build/sanitize
+	git ls-files | tar --create --files-from - | tar --extract --directory build/sanitize
+	cd build/sanitize && STABLECORE_SANITIZE=1 $(BIN)/python setup.py --quiet build_ext --inplace
+	cd build/sanitize && PYTHONPATH=$$PWD PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		$(BIN)/python -m pytest
+
+clean:
+	rm -rf build dist *.egg-info $(VENV)
+	find stablecore -name '*.so' -delete
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-base: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/has-dev: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/has-base

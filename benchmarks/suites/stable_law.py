@@ -1,0 +1,99 @@
+"""The stable law beside scipy and the levy-stable package.
+
+Each timed call gets an alpha that no earlier call had, so the cost of tables always counts.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import levy
+import numpy as np
+from scipy import stats
+
+import stablecore as sc
+from benchmarks.timing import Comparison, seconds
+
+_MILLION = 1_000_000
+_LAWS = [(1.7, -0.3), (1.1, 0.9), (0.6, 0.5)]
+_nudges = itertools.count(1)
+
+
+def _on_new_laws(
+    function: Callable[..., object], x: Any, alpha: Any, beta: Any, *, repeats: int = 9
+) -> float:
+    return seconds(lambda: function(x, alpha + 1e-9 * next(_nudges), beta), repeats=repeats)
+
+
+def _one_law(alpha: float, beta: float) -> Iterator[Comparison]:
+    label = f"alpha {alpha}, beta {beta}"
+    rng = np.random.default_rng(1)
+    x, normal, p = sc.Stable(alpha, beta).rvs(_MILLION, rng), *_normal_and_uniform(rng)
+    for name, ours, theirs in (("pdf", x, normal), ("cdf", x, normal), ("ppf", p, p)):
+        yield Comparison(
+            f"{name}, a million points, {label}",
+            _on_new_laws(getattr(sc, name), ours, alpha, beta),
+            f"scipy norm.{name}",
+            seconds(partial(getattr(stats.norm, name), theirs), repeats=9),
+            target=0.5,
+        )
+    yield Comparison(
+        f"pdf, 1,000 points, {label}",
+        _on_new_laws(sc.pdf, x[:1000], alpha, beta),
+        "scipy levy_stable",
+        _on_new_laws(stats.levy_stable.pdf, x[:1000], alpha, beta, repeats=3),
+        target=300,
+    )
+    yield Comparison(
+        f"A million draws, {label}",
+        seconds(lambda: sc.Stable(alpha, beta).rvs(_MILLION, rng), repeats=9),
+        "scipy levy_stable",
+        seconds(lambda: stats.levy_stable.rvs(alpha, beta, size=_MILLION, random_state=rng)),
+        target=10,
+    )
+
+
+def _normal_and_uniform(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    return rng.standard_normal(_MILLION), rng.random(_MILLION)
+
+
+def _levy_pdf(x: Any, alpha: float, beta: float) -> object:
+    return levy.pdf(x, alpha=alpha, beta=beta, par="1")
+
+
+def _many_laws() -> Iterator[Comparison]:
+    rng = np.random.default_rng(2)
+    x, alpha, beta = rng.uniform(-5, 5, 1000), rng.uniform(0.5, 2, 1000), rng.uniform(-1, 1, 1000)
+    yield Comparison(
+        "pdf, 1,000 points, a different law at each",
+        _on_new_laws(sc.pdf, x, alpha, beta),
+        "scipy levy_stable",
+        _on_new_laws(stats.levy_stable.pdf, x, alpha, beta, repeats=3),
+        target=100,
+    )
+    calls = list(zip(x.tolist(), alpha.tolist(), beta.tolist(), strict=True))
+
+    def per_call(pdf: Callable[..., object]) -> float:
+        return seconds(lambda: [pdf(*call) for call in calls], repeats=3) / len(calls)
+
+    ours = per_call(sc.pdf)
+    yield Comparison(
+        "pdf, one scalar", ours, "scipy levy_stable", per_call(stats.levy_stable.pdf), 40
+    )
+    yield Comparison("pdf, one scalar", ours, "levy-stable", per_call(_levy_pdf))
+
+
+def comparisons() -> Iterator[Comparison]:
+    for alpha, beta in _LAWS:
+        yield from _one_law(alpha, beta)
+    yield from _many_laws()
+    alpha, beta = _LAWS[0]
+    for size in (1000, _MILLION):
+        x = sc.Stable(alpha, beta).rvs(size, 3)
+        yield Comparison(
+            f"pdf, {size:,} points, alpha {alpha}, beta {beta}",
+            _on_new_laws(sc.pdf, x, alpha, beta),
+            "levy-stable",
+            _on_new_laws(_levy_pdf, x, alpha, beta, repeats=3),
+        )
