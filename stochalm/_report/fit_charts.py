@@ -68,7 +68,8 @@ def fit_charts(values: ArrayLike, law: sc.Stable | shocks.Shock, name: str) -> l
             "Q-Q plot",
             partial(_draw_quantiles, ordered, curves),
             caption="A law that fits follows the diagonal. Where its points are steeper, the data "
-            "have the heavier tail; where flatter, the law has.",
+            "have the heavier tail; where flatter, the law has. Quantiles far beyond the data lie "
+            "outside the frame.",
             legend=legend,
         ),
         *tails,

@@ -34,7 +34,8 @@ def date_columns(columns: Mapping[str, Sequence[str]]) -> list[str]:
         ]
         return [max(spelled, key=lambda name: len(set(samples[name]))), *clocks[:1]]
     named = [name for name in columns if calendar_role(name) and samples[name]]
-    numbered = [name for name in named if numbered_shape(samples[name])]
+    counters = [name for name in named if "1" in samples[name]]
+    numbered = [name for name in named if name not in counters and numbered_shape(samples[name])]
     years = [name for name in numbered if calendar_role(name) == "year"]
     if full := [name for name in numbered if name not in years and len(columns) > 1]:
         return full[:1]
@@ -76,7 +77,7 @@ def read_dates(
 
 
 def days_between(dates: Dates) -> NDArray[np.float64]:
-    return np.diff(dates).astype("timedelta64[s]").astype(float) / 86400
+    return np.asarray(np.diff(dates) / np.timedelta64(1, "D"))
 
 
 def long_gaps(dates: Dates) -> NDArray[np.bool_]:

@@ -83,9 +83,10 @@ def parse_dates(cells: Sequence[str], order: DateOrder | None, notes: list[str])
     parsed = []
     for position, cell in enumerate(cells):
         fields = _fields(cell)
-        if fields is None:
+        if fields is None and not re.fullmatch(_YEAR, cell):
             raise not_a_date(cells, position)
-        parsed.append(fields)
+        parsed.append(fields or {"year": cell})
+    _check_one_span(cells, parsed)
     order = order or _evident_order(cells, parsed, notes)
     this_year = date.today().year
     moments = []
@@ -106,6 +107,18 @@ def not_a_date(cells: Sequence[str], position: int, order: str | None = None) ->
         return CellError(position, "the date is missing")
     reading = f" when read {order}, as the others are" if order else ""
     return CellError(position, f"{quoted(cells[position])} is not a date{reading}")
+
+
+def _check_one_span(cells: Sequence[str], parsed: list[dict[str, str]]) -> None:
+    """Some statistics offices stack annual, quarterly and monthly figures in one column."""
+    spans = ["year" if len(f) == 1 else "quarter" if "quarter" in f else "" for f in parsed]
+    for position, span in enumerate(spans):
+        if span != spans[0]:
+            raise CellError(
+                position,
+                f"{quoted(cells[position])} follows {quoted(cells[position - 1])}: the dates mix "
+                "years, quarters and shorter periods; keep the rows of one kind",
+            )
 
 
 def _evident_order(
@@ -143,7 +156,7 @@ def _moment(fields: dict[str, str], order: DateOrder, this_year: int) -> datetim
     elif "name" in fields:
         month = _MONTHS[fields["name"].lower()]
     else:
-        month = int(fields["month"]) if "month" in fields else 3 * int(fields["quarter"]) - 2
+        month = int(fields.get("month", 3 * int(fields.get("quarter", 1)) - 2))
     hour, minute, second = (int(fields.get(part, 0)) for part in ("hour", "minute", "second"))
     if "half" in fields:
         hour = hour % 12 + (12 if fields["half"].lower() == "pm" else 0)

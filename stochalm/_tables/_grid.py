@@ -1,9 +1,9 @@
 """From a file of any format to named columns of text."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -18,13 +18,13 @@ from stochalm._tables._typed import cell_text, file_format, parquet_columns, wor
 if TYPE_CHECKING:
     import pandas as pd
 
-_CELLS_A_PIECE = 300_000
+_CELLS_A_PIECE = 100_000
 
 
 @dataclass(frozen=True)
 class Grid:
     source: str
-    columns: dict[str, Sequence[str]]
+    columns: Mapping[str, Sequence[str]]
     rows: Sequence[int]
     """Each row's number in the file."""
     labels: dict[str, list[str]]
@@ -57,15 +57,23 @@ class Grid:
     def from_rows(
         cls, source: str, layout: Layout, rows: Sequence[Row], separator: str | None
     ) -> Self:
-        numbers, body = zip(*rows, strict=True)
+        numbers, body = [number for number, _ in rows], [cells for _, cells in rows]
         header = list(layout.header)
+        if header and len(header[0]) > 1:
+            header[0] = header[0].removeprefix("#")
         if separator:
             _check_lengths(source, rows, len(header), separator)
-        columns = list(zip_longest(*body, fillvalue=""))
-        columns += [("",) * len(body)] * (len(header) - len(columns))
-        header += [""] * (len(columns) - len(header))
+        width = max(len(header), max(map(len, body)))
+        check_size(source, cells=width * len(body))
+        header += [""] * (width - len(header))
+        columns = [[cells[i] if i < len(cells) else "" for cells in body] for i in range(width)]
+        titles_aside = [
+            row
+            for row in layout.above
+            if sum(map(bool, row[1])) > 1 or row[0] + 1 == layout.first_row
+        ]
         above = [
-            [cells[i] for _, cells in layout.above if cells[i:] and cells[i]]
+            [cells[i] for _, cells in titles_aside if cells[i:] and cells[i]]
             for i in range(len(columns))
         ]
         # Some exports name the date column on a line of its own, under the other names.
@@ -89,7 +97,7 @@ class Grid:
 
 def _distinct(header: list[str]) -> list[str]:
     """Names on one line, with the column's number where a name is missing or repeated."""
-    names = [" ".join(name.removeprefix("# ").split()) for name in header]
+    names = [" ".join(name.split()) for name in header]
     counts = Counter(map(key, names))
     return [
         f"column {i}" if not name else f"{name} (column {i})" if counts[key(name)] > 1 else name
@@ -112,6 +120,8 @@ def read_grid(path: Path, options: ReadOptions, notes: list[str]) -> Grid:
         layout = Layout(str(path), file.split(stream), notes)
         rows = list(layout.body())
     grid = Grid.from_rows(str(path), layout, rows, file.separator)
+    if not grid.has_header:
+        notes.append(f"Found no header; the data start in row {layout.first_row}.")
     if len(grid.columns) == 1 and not options.get("decimal"):
         cells = next(iter(grid.columns.values()))
         if comma := next((cell for cell in cells if "," in cell and is_number(cell)), None):

@@ -40,14 +40,15 @@ def _cell(cells: Sequence[str], column: int) -> str:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("# ", "##", "//", "```"))
+    return bool(re.match(r"#[ a-z]|##|//|```", cells[0])) and not is_missing(cells[0])
 
 
 @dataclass(frozen=True)
 class _Shape:
-    """The value columns, and the key among them."""
+    """The value columns, the columns of words, and the key column."""
 
     columns: list[int]
+    words: list[int]
     key: int
     dated: bool
     totals: bool
@@ -59,11 +60,12 @@ class _Shape:
         return sum(_is_value(_cell(cells, column)) for column in self.columns)
 
     def is_solid(self, cells: list[str]) -> bool:
-        if self.dated:
-            return is_date(_cell(cells, self.key))
         cell = _cell(cells, self.key)
-        is_value = cell.replace(".", "", 1).removeprefix("-").isdecimal() or is_number(cell)
-        return is_value and not (self.key and self.is_total(cells[0]))
+        if self.dated:
+            return is_date(cell)
+        if self.words and any(self.is_total(_cell(cells, i)) for i in self.words):
+            return False
+        return cell.replace(".", "", 1).removeprefix("-").isdecimal() or is_number(cell)
 
     def is_header(self, cells: list[str]) -> bool:
         """Whether most value columns have a label here, and few a value."""
@@ -100,7 +102,9 @@ def _shape(rows: Iterable[list[str]], totals: bool) -> _Shape | None:
     most = max(numbers[c] + dates[c] for c in columns)
     full = [c for c in columns if 2 * (numbers[c] + dates[c]) > most]
     dated = [c for c in full if dates[c] > numbers[c]]
-    return _Shape(columns, (dated or full)[0], bool(dated), totals)
+    return _Shape(
+        columns, sorted(texts.keys() - set(columns)), (dated or full)[0], bool(dated), totals
+    )
 
 
 class Layout:
@@ -163,7 +167,8 @@ class Layout:
             names = {label for label in labels if label and not _UNIT.fullmatch(label)}
             key = _cell(cells, shape.key)
             fits = bool(calendar_role(key)) or (not key and shape.dated)
-            return bool(names), len(names) + 0.5 * fits, number
+            # 'Publication date' and its value are details of the export.
+            return bool(names), len(names) + 0.5 * (fits and not any(map(is_date, labels))), number
 
         candidates = [row for row in self.above if any(_cell(row[1], c) for c in others)]
         plain = [row for row in candidates if not _is_comment(row[1])]
@@ -198,7 +203,7 @@ class Layout:
             if not self._shape.is_solid(cells):
                 held.append(row)
                 continue
-            if last and self._starts_another_table(held, last):
+            if held and self._starts_another_table(held, last):
                 self._notes.append(
                     f"Read the first table only; another starts at row {held[0][0]}."
                 )
@@ -223,7 +228,7 @@ class Layout:
 
     def _starts_another_table(self, held: list[Row], last: int) -> bool:
         """A gap, then a header that is new or has a title of its own."""
-        if not held or held[0][0] == last + 1 or len(self._shape.columns) == 1:
+        if not last or held[0][0] == last + 1 or len(self._shape.columns) == 1:
             return False
         rows = [cells for _, cells in held]
         labelled = any(self._shape.is_header(c) and not self._shape.is_mistyped(c) for c in rows)

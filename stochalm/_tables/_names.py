@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 _CALENDAR_NAMES = {
-    "date": {"date", "dates", "datum", "data", "fecha", "dt", "day", "week", "period", "periode"}
+    "date": {"date", "dates", "datum", "fecha", "dt", "day", "week", "period", "periode"}
     | {"timeperiod", "time", "datetime", "timestamp", "yearmonth", "yyyymm", "yyyymmdd", "caldt"},
     "year": {"year", "yr", "yyyy", "calendaryear", "jahr", "année", "annee", "año", "anno", "jaar"},
     "month": {"month", "mon", "mm", "monat", "mois", "mes", "mese", "maand"},

@@ -72,7 +72,8 @@ def _years(cells: Sequence[str], notes: list[str]) -> Dates:
     else:
         notes.append("Read the dates as years with a decimal fraction.")
         start = (years - 1970).astype("datetime64[Y]").astype("datetime64[s]")
-        return start + np.round(fractions * 365 * 86400).astype("timedelta64[s]")
+        return np.asarray(start + np.round(fractions * 365 * 86400).astype("timedelta64[s]"))
     if reading:
         notes.append(f"Read the dates as {reading}.")
-    return (12 * (years - 1970) + months.astype(int)).astype("datetime64[M]").astype("M8[s]")
+    since_1970 = np.array(12 * (years - 1970) + months.astype(int), dtype="datetime64[M]")
+    return since_1970.astype("datetime64[s]")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import filterfalse
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, Unpack
 
@@ -134,7 +135,9 @@ class Table:
         return date_columns(self.grid.columns)
 
     def holds_numbers(self, name: str) -> bool:
-        cells = sample([cell for cell in self.grid.columns[name] if not is_missing(cell)])
+        column = self.grid.columns[name]
+        cells = list(filterfalse(is_missing, sample(column)))
+        cells = cells or sample(list(filterfalse(is_missing, column)))
         return 2 * sum(map(is_number, cells)) >= len(cells) > 0
 
     def numeric_names(self) -> list[str]:
@@ -152,8 +155,9 @@ class Table:
         return list(self.grid.columns[name])
 
     def in_percent(self, name: str) -> bool:
-        """Whether the column's name says that its numbers are percentages."""
-        return says_percent(name)
+        """Whether the column's name, or a unit in its header, says that it holds percentages."""
+        units = [label for label in self.grid.labels.get(name, []) if len(label.split()) <= 3]
+        return any(map(says_percent, [name, *units]))
 
     def numbers(self, name: str, *, complete: bool = False) -> NDArray[np.float64]:
         """The column as floats. A missing value is NaN, or refused if it must be ``complete``."""
@@ -175,8 +179,8 @@ class Table:
         joined = "".join(cells)
         if "," not in joined and (separator in (",", None) or "." not in joined):
             return "."
-        if mark := evident_mark(sample(cells)) or evident_mark(cells):
-            return mark
+        if evident := evident_mark(sample(cells)) or evident_mark(cells):
+            return evident
         position = two_way_position(cells)
         if position is None:
             return "."
@@ -224,7 +228,7 @@ class Table:
         if backward.all():
             notes.append("The file is newest first; put it in date order.")
         else:
-            odd = np.argmax(backward if backward.mean() < 0.5 else ~backward) + 1
+            odd = int(np.argmax(backward if backward.mean() < 0.5 else ~backward)) + 1
             notes.append(f"Sorted the rows by date; row {self.grid.rows[odd]} was out of order.")
         return replace(self, grid=self.grid.take(order.tolist()), notes=notes, dates=dates[order])
 

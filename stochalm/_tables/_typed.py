@@ -114,7 +114,7 @@ def _listed(titles: Iterable[str]) -> str:
 def _sheet_rows(path: Path, sheet: "ReadOnlyWorksheet", decimal: str | None) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs record a size smaller than the table
     count = 0
-    for number, row in enumerate(sheet.iter_rows(), 1):
+    for number, row in enumerate(sheet.rows, 1):
         check_size(path, cells=(count := count + len(row)))
         cells = []
         for cell in row:

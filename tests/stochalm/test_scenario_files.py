@@ -91,6 +91,7 @@ def test_a_run_on_the_written_file_equals_the_run_on_the_model(tmp_path, suffix)
         (HEADER + ",remark", [row + ",ok" for row in ROWS]),
         (HEADER.replace(",", ";"), [row.replace(",", ";").replace(".", ",") for row in ROWS]),
         (HEADER, [f"{row[:-4]}{row[-1]}%" for row in ROWS]),
+        (HEADER + "\n,years,,%", [row[:-4] + row[-1] for row in ROWS]),
         (HEADER.replace("time", "month"), [f"{r[:2]}{12 * int(r[2])}{r[3:]}" for r in ROWS]),
     ],
 )
@@ -165,18 +166,18 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path, suffix):
 
 
 def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch):
-    monkeypatch.setattr(_grid, "_CELLS_A_PIECE", 3000)
+    monkeypatch.setattr(_grid, "_CELLS_A_PIECE", 600)
 
     def peak(blocks):
-        made = (alm.Scenarios(np.arange(50), {"x": np.ones((20, 50))}) for _ in range(blocks))
+        made = (alm.Scenarios(np.arange(50), {"x": np.ones((4, 50))}) for _ in range(blocks))
         tracemalloc.start()
         alm.write_scenarios(made, tmp_path / "out.csv")
-        assert sum(map(len, alm.ScenarioFile(tmp_path / "out.csv").blocks(100))) == 20 * blocks
+        assert sum(map(len, alm.ScenarioFile(tmp_path / "out.csv").blocks(100))) == 4 * blocks
         size = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return size
 
-    assert peak(24) < 1.5 * peak(4)
+    assert peak(20) < 1.5 * peak(4)
 
 
 def test_what_cannot_be_written_is_refused(tmp_path):

@@ -16,8 +16,9 @@ Method: TypeAlias = Literal["ml", "koutrouvelis", "mcculloch", "fama-roll"]
 Parameterization: TypeAlias = Literal["S1", "S0", "GK", "CMS"]
 
 _FEWEST_TO_TEST = 20
+_FEWEST_REPLICATIONS = 19
 # Each simulated sample costs a refit, so the longer the series the fewer are drawn.
-_REPLICATIONS_UP_TO = {500: 199, 2_000: 99, 100_000: 39}
+_REPLICATIONS_UP_TO = {5_000: 99, 100_000: 39}
 
 
 def read_values(table: Table, column: str | None, transform: Transform | None) -> Series:
@@ -69,6 +70,8 @@ class SeriesFit:
         replications: int | None,
         seed: int,
     ) -> Self:
+        if replications and replications < _FEWEST_REPLICATIONS:
+            raise ValueError(f"--replications must be 0, or at least {_FEWEST_REPLICATIONS}")
         try:
             # What the fit warns of is also in its notes.
             with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
@@ -78,7 +81,7 @@ class SeriesFit:
         usual = next((count for n, count in _REPLICATIONS_UP_TO.items() if fit.n <= n), 0)
         count = usual if replications is None else replications
         if method != "ml":
-            fit = fit.bootstrap(replications or max(5 * usual + 4, 39), rng=seed)
+            fit = fit.bootstrap(max(5 * usual + 4, count, 39), rng=seed)
         notices, diagnosis = list(fit.notes), None
         if _are_levels(series.values):
             notices.append(

@@ -157,7 +157,7 @@ def _annual(result: SeriesFit) -> list[Block]:
 def _tests(diagnosis: Diagnosis) -> Table:
     count = diagnosis.goodness_of_fit.replications
     return Table(
-        "Tests",
+        "Stable, normal, independent?",
         ["Test", "What it says", "Statistic", "p"],
         [
             [

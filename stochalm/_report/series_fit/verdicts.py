@@ -42,7 +42,7 @@ def _on_stability(diagnosis: Diagnosis) -> list[Finding]:
                 f"Addition, {order}",
                 test.value,
                 test.p_value,
-                "Against stable: sums drift toward normal",
+                "Against stable: sums drift to normal",
                 "No clear rise of alpha in sums",
             )
             for order, test in (
@@ -66,7 +66,7 @@ def _on_normality(diagnosis: Diagnosis) -> list[Finding]:
 
 def _on_independence(diagnosis: Diagnosis) -> list[Finding]:
     runs, hurst = diagnosis.runs, diagnosis.hurst
-    habit = "high and low values cluster" if runs.runs < runs.expected else "values alternate"
+    habit = "highs and lows cluster" if runs.runs < runs.expected else "values alternate"
     memory = "trends persist" if hurst.exponent > hurst.expected else "moves tend to reverse"
     usual = "No sign of dependence"
     return [
@@ -96,7 +96,7 @@ def conclusions(diagnosis: Diagnosis, values: Array) -> list[str]:
 def _verdict(diagnosis: Diagnosis, aic: dict[str, float], values: Array) -> str:
     tests = _on_stability(diagnosis)
     failed = [finding for finding in tests if finding.p_value <= _LEVEL]
-    reasons = [f"{len(failed)} of the {len(tests)} tests of it fail at the 5% level"] * bool(failed)
+    reasons = [f"it fails {len(failed)} of {len(tests)} tests at the 5% level"] * bool(failed)
     outdone = aic["stable"] - aic["student-t"] > _CLEAR
     reasons += ["Student's t fits clearly better"] * outdone
     # Among five tests, one failure at 5% is common for data that really are stable.

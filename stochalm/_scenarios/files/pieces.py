@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from stochalm._scenarios.files.names import SCENARIO_NAMES, STEPS_A_YEAR, standard_name
+from stochalm._scenarios.files.names import SCENARIO_NAMES, STEPS_A_YEAR, is_rate, standard_name
 from stochalm._support import Array, from_text_cell
 from stochalm._tables import Table, name_key, open_parquet, quoted
 
@@ -94,6 +94,7 @@ def table_pieces(path: Path, tables: Iterator[Table], notes: list[str]) -> Itera
             table.numbers(columns.time, complete=True) / columns.steps_a_year,
             {
                 name: table.numbers(column, complete=bool(standard_name(name)))
+                / (100 if is_rate(name) and table.in_percent(column) else 1)
                 for name, column in columns.series.items()
             },
         )

@@ -79,6 +79,11 @@ def test_thousands_or_decimals_are_asked_for(saved, cells, separator):
     assert column(saved, cells, separator, decimal=other).tolist() == [1234, 987]
 
 
+def test_a_unit_under_the_name_can_say_percent_but_a_title_cannot(saved):
+    table = Table.read(saved("In percent\nterm,charge\nyears,%\n10,1.5\n"))
+    assert [table.in_percent(name) for name in table.names] == [False, True]
+
+
 def test_other_columns_settle_the_decimal_mark(saved):
     table = Table.read(saved("fund;charge\n12.500;0,01\n950;0,02\n"))
     assert table.numbers("fund").tolist() == [12500, 950]
@@ -169,6 +174,11 @@ def test_dates_spread_over_columns(saved, text, expected):
     assert series.index.tolist() == list(map(pd.Timestamp, expected))
 
 
+def test_a_count_of_steps_is_not_a_date(saved):
+    series = read_series(saved("time,x\n" + "".join(f"{i},0.5\n" for i in (1, 20_000, 30_000))))
+    assert series.index.tolist() == [0, 1, 2]
+
+
 def test_day_or_month_first_is_asked_for(saved):
     cells = ["01/01/2020", "01/02/2020", "01/03/2020"]
     with pytest.raises(ValueError, match=r"row 3.*'01/02/2020' is ambiguous.*date_order"):
@@ -184,6 +194,7 @@ def test_day_or_month_first_is_asked_for(saved):
         (["13/01/2020", "14/01/2020", "01/15/2020"], "row 4.*not a date when read day-first"),
         (["2020-01-02", "2020-01-03", "2020-01-02"], "row 4.*duplicate date.*in row 2"),
         (["Jan-00", "Jan-25", "Jan-50", "Jan-75", "Jan-99"], "century.*is ambiguous"),
+        (["2020", "2020 Q1", "2020 JAN", "2020 FEB"], "row 3.*mix years, quarters"),
         (["1918", "1919", "192O", "1921"], "row 4.*'192O' is not a date"),
     ],
 )

@@ -18,6 +18,9 @@ VALUES = [1.5, 2.25, -3]
         "2024-04-02\n" + HEADER + BODY,
         "# Exported: 2024-04-02\n# a, b\n" + HEADER + BODY,
         "# " + HEADER + BODY,
+        "#" + HEADER + BODY + "#end 1,2\n",
+        '"SERIES"\nid,label,description\nrate,Rate,A rate\n\n"OBSERVATIONS"\n' + HEADER + BODY,
+        "Title,A rate\n\nPublication date,02-Apr-2024\nSeries ID,rate\n" + BODY,
         "Details,Values\n" + HEADER + BODY,
         HEADER + ",%\n" + BODY,
         HEADER + "yyyy-mm-dd,(percent)\n" + BODY,
@@ -153,7 +156,9 @@ def test_a_second_table_is_left_out_and_reported(saved):
     assert "another starts at row 8" in " ".join(series.attrs["notes"])
 
 
-@pytest.mark.parametrize("total", ["Total,,15,300\n", "\nGrand total,,15,300\n", ""])
+@pytest.mark.parametrize(
+    "total", ["Total,,15,300\n", "\nGrand total,,15,300\n", ",Sum,15,300\n", ""]
+)
 def test_an_undated_table_with_text_columns(saved, total):
     text = "Book at 2024-12-31\nVersion,2\n\nid,kind,term,fund\nA,single,10,100\nB,regular,5,200\n"
     table = Table.read(saved(text + total))
