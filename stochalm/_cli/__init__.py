@@ -1,6 +1,8 @@
 """The ``stochalm`` command: its table of subcommands, and what it does when one fails."""
 
+import gc
 import io
+import signal
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -27,9 +29,9 @@ _INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A label need not fit the code page.
+    """Run the command line and return its exit status. The default is the process's arguments."""
+    if arguments is None:
+        _set_up_process()
     said: set[str] = set()
 
     def warn_once(message: Warning | str, *_: object, **__: object) -> None:
@@ -50,6 +52,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             note(f"Error: {_cause(error)}")
             return _BAD_INPUT
     return 0
+
+
+def _set_up_process() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A label need not fit the code page.
+    # Unwinding, as for Ctrl-C, removes unfinished files.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    gc.freeze()  # Spares the collector every module's objects, now and at exit.
 
 
 def _cause(error: Exception) -> str:

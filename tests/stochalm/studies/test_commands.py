@@ -1,0 +1,211 @@
+import io
+import json
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import stochalm as alm
+from stochalm import models, products
+from stochalm._studies import load_model
+
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(alm.__file__).parents[1])}
+A = '[models.A]\npreset = "A"\n'
+
+
+def results(done):
+    assert done.status == 0, done.err
+    return json.loads(done.out)["results"]
+
+
+def test_guarantees_agree_with_an_independent_implementation(stochalm):
+    found = results(stochalm("run", "guarantees", "--scenarios", "3e4", "--json"))
+    assert list(found) == ["M", "A", "fitted"]
+    names = ["claim_frequency", "mean_claim", *(f"reserve_{p}" for p in (0.001, 0.005, 0.01, 0.05))]
+    independent = {
+        "M": [0.165, 0.0109, 0.098, 0.055, 0.038, 0.0103],
+        "A": [0.135, 0.0242, 0.289, 0.133, 0.082, 0.0137],
+    }
+    for model, figures in independent.items():
+        for name, figure in zip(names, figures, strict=True):
+            value, low, high = found[model][name].values()
+            assert low < value < high
+            assert abs(value - figure) < high - low
+
+
+def test_annuity_agrees_with_an_independent_implementation(stochalm):
+    found = results(stochalm("run", "annuity", "--scenarios", 4000, "--json"))
+    for model, ruin, median in (("lognormal", 0.070, 2.07e6), ("stable", 0.227, 1.60e6)):
+        assert found[model]["ruin_probability"]["value"] == pytest.approx(ruin, abs=0.02)
+        assert found[model]["surplus_0.5"]["value"] == pytest.approx(median, rel=0.05)
+        assert found[model].keys() >= {"surplus_0.01", "required_assets_0.01"}
+
+
+def test_the_recorded_command_repeats_a_run_on_any_number_of_workers(stochalm, study):
+    first = stochalm("run", study(A), "--scenarios", 9000, "--seed", 0, "--workers", 1, "--json")
+    again = stochalm(*shlex.split(json.loads(first.out)["command"])[1:], "--workers", 3, "--json")
+    assert again.out == first.out
+    other = stochalm("run", study(A), "--scenarios", 9000, "--seed", 5, "--json")
+    assert results(other) != results(first)
+
+
+def test_the_table_shows_the_figures_and_warnings_go_to_standard_error(stochalm):
+    done = stochalm("run", "guarantees", "--scenarios", 2000)
+    assert done.err.splitlines() == [
+        "Warning: M, A, fitted: 2,000 scenarios are too few for a tail probability of 0.001; "
+        "use at least 10,000"
+    ]
+    document = json.loads(stochalm("run", "guarantees", "--scenarios", 2000, "--json").out)
+    assert document["warnings"] == [done.err.removeprefix("Warning: ").strip()]
+    row = next(line for line in done.out.splitlines() if line.startswith("Claim frequency"))
+    for measures in document["results"].values():
+        assert "{value:.1%} ({low:.1%} to {high:.1%})".format(**measures["claim_frequency"]) in row
+
+
+def test_a_narrow_terminal_loses_no_figure(stochalm, monkeypatch):
+    wide = stochalm("run", "annuity", "--scenarios", 1000).out
+    monkeypatch.setenv("COLUMNS", "56")
+    narrow = stochalm("run", "annuity", "--scenarios", 1000).out
+    table = narrow[narrow.index("Measure") : narrow.index("Ranges")]
+    assert max(map(len, table.splitlines())) <= 56
+    assert set(wide.replace("(", "").replace(")", "").split()) - set(narrow.split()) <= {
+        word for word in wide.split() if "─" in word
+    }
+
+
+@pytest.fixture
+def two_paths():
+    """Under a 10-year guarantee of premiums, one path that halves at the end and one flat."""
+    index = np.ones((2, 11))
+    index[0, 10] = 0.5
+    scenarios = alm.Scenarios(range(11), {"total_return_index": index}, ids=["crash", "flat"])
+    alm.write_scenarios(scenarios, "paths.csv")
+    return "points = [{ term = 10, premium = 1 }]\n" + A
+
+
+def test_a_scenario_file_replaces_the_models_and_is_used_whole(stochalm, study, two_paths):
+    path = study(two_paths + '[[sweep]]\nmodel = "A"\nvary.tax = [0]')
+    done = stochalm("run", path, "--scenario-file", "paths.csv", "--json")
+    assert list(results(done)) == ["file"]
+    assert results(done)["file"]["claim_frequency"]["value"] == 0.5
+    assert results(done)["file"]["reserve_0.05"]["value"] == 0.5
+    assert "analyses of the study's own models are left out" in done.err
+    assert json.loads(done.out)["inputs"][-1]["file"] == "paths.csv"
+
+
+def test_a_file_beside_generated_models_keeps_its_own_count(study, two_paths):
+    path = study(two_paths + '[models.vendor]\nscenario_file = "../paths.csv"')
+    with pytest.warns(alm.ReliabilityWarning, match="vendor: 2 scenarios are too few"):
+        found = alm.run_study(path, scenarios=300)
+    assert {name: len(result) for name, result in found.results.items()} == {"A": 300, "vendor": 2}
+
+
+@pytest.mark.parametrize(("label", "claim"), [("crash", 5), ("worst", 5), ("flat", 0)])
+def test_a_ledger_follows_the_scenario_named(stochalm, study, two_paths, label, claim):
+    arguments = ["run", study(two_paths), "--scenario-file", "paths.csv", "--ledger", label]
+    table = pd.read_csv(io.StringIO(stochalm(*arguments, "--csv").out))
+    assert list(table.year) == list(range(1, 11))
+    assert list(table.claims) == [0] * 9 + [claim]
+    assert f"Scenario {table.scenario[0]} under file" in stochalm(*arguments).out
+
+
+def test_the_worst_annuity_ledger_ends_at_the_lowest_surplus(stochalm):
+    done = stochalm("run", "annuity", "--scenarios", 2000, "--ledger", "worst", "--json")
+    lowest = alm.run_study("annuity", scenarios=2000).results["stable"].outcomes["surplus"]
+    ledger = json.loads(done.out)["ledgers"][1]
+    assert ledger["scenario"] == str(lowest.argmin())
+    assert ledger["columns"]["surplus"][-1] == pytest.approx(lowest.min())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run guarantes", "did you mean 'guarantees'?"),
+        ("run missing.toml", "there is no file missing.toml"),
+        ("run guarantees --scenarios 0", "--scenarios must be a whole number from 1, not 0\n"),
+        ("run guarantees --scenarios 1e13", "GB of memory"),
+        ("run guarantees --seed -1", "seed must be"),
+        ("run guarantees --workers 0", "workers must be"),
+        ("run guarantees --scenarios 1e7 --ledger 1e9", "from 0 to 9999999, or worst"),
+        ("run guarantees --csv", "--ledger"),
+        ("run guarantees --academy wealth", "--scenario-file"),
+        ("run guarantees --scenario-file none.csv", "there is no file none.csv"),
+        ("run guarantees --scenarios 1e7 --out taken/report", "taken is a file"),
+        ("run guarantees --sede 1", "--seed"),
+        ("init anuity", "did you mean 'annuity'?"),
+        ("init annuity --out taken", "already exists"),
+        ("list vasicec", "did you mean 'vasicek'?"),
+    ],
+)
+def test_bad_input_is_one_message_and_status_2(stochalm, arguments, message):
+    Path("taken").write_text("mine")
+    done = stochalm(*arguments.split())
+    assert (done.status, done.out, done.err.count("Error: ")) == (2, "", 1)
+    assert message in done.err
+    assert Path("taken").read_text() == "mine"
+
+
+def test_a_missing_extra_is_named_before_the_run(stochalm, monkeypatch):
+    monkeypatch.setitem(sys.modules, "jinja2", None)
+    done = stochalm("run", "guarantees", "--out", "report")
+    assert (done.status, done.out) == (2, "")
+    assert "stablecore[report]" in done.err
+
+
+def test_init_writes_a_copy_that_runs_alike(stochalm):
+    assert "guarantees.toml" in stochalm("init", "guarantees").out
+    own, bundled = (
+        results(stochalm("run", name, "--scenarios", 300, "--json"))
+        for name in ("guarantees.toml", "guarantees")
+    )
+    assert own == bundled
+
+
+def test_list_names_everything_bundled(stochalm):
+    first_words = {line.partition(" ")[0] for line in stochalm("list").out.splitlines()}
+    bundled = {"guarantees", "annuity", *models.EXAMPLES, *products.KINDS}
+    assert first_words >= bundled | alm.datasets.catalogue().keys()
+    assert "Finkelstein (1997)" in stochalm("list", "uk-hybrid").out
+
+
+@pytest.mark.parametrize("name", models.EXAMPLES)
+def test_the_parameters_that_list_shows_are_a_model_file(stochalm, name):
+    Path("model.toml").write_text(stochalm("list", name).out)
+    assert load_model("model.toml").model_dump() == load_model(name).model_dump()
+
+
+def test_version(stochalm):
+    assert stochalm("--version").out == f"stochalm {alm.__version__}\n"
+
+
+def test_a_plain_run_imports_nothing_heavy():
+    script = (
+        "import sys; from stochalm._cli import main; main('run guarantees --scenarios 99'.split());"
+        "print(*{'pandas', 'scipy', 'matplotlib', 'jinja2', 'pyarrow'} & set(sys.modules), end='.')"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=ENVIRONMENT)
+    assert done.stdout.splitlines()[-1] == b"."
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_ends_a_long_run_without_a_traceback():
+    script = (
+        "import signal, sys; from stochalm._cli import main; print(flush=True);"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "sys.exit(main('run annuity --scenarios 5e6 --workers 2 --out report'.split()))"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", script], env=ENVIRONMENT, **pipes) as process:
+        process.stdout.readline()
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate() == ("", "Interrupted.\n")
+    assert process.returncode == 130
+    assert not Path("report").exists()
