@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from stochalm._report.blocks import Block, Cell, Chart, Code, Notice, Table
@@ -25,7 +25,13 @@ def note(text: str) -> None:
 
 def show_json(document: object) -> None:
     """Print ``document`` as JSON."""
-    sys.stdout.write(to_json(document))
+    show_raw([to_json(document)])
+
+
+def show_raw(pieces: Iterable[str]) -> None:
+    """Print text that is meant for another program."""
+    sys.stdout.writelines(pieces)
+    sys.stdout.flush()  # A closed pipe is handled here, but would be a traceback at exit.
 
 
 def show(*blocks: Block) -> None:

@@ -1,6 +1,5 @@
 """``stochalm run``."""
 
-import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from stochalm._cli._output import note, show, show_json
+from stochalm._cli._output import note, show, show_json, show_raw
 from stochalm._cli._reading import AcademyOption
 from stochalm._engine import connect
 from stochalm._engine.blocks import whole_number
@@ -92,7 +91,7 @@ def command(
         if json:
             show_json(results_document(outcome, ledgers))
         elif csv:
-            sys.stdout.writelines(ledger_csv(ledgers))
+            show_raw(ledger_csv(ledgers))
         else:
             _show_tables(outcome, ledgers)
     if out is not None:

@@ -15,8 +15,8 @@ from stochalm._report.page import render_page
 from stochalm._report.parameters import in_brief, parameter_values
 from stochalm._report.study_data import environment, product_parameters
 from stochalm._studies import StudyResult
+from stochalm._studies.cautions import quietly
 from stochalm._studies.loading import Study
-from stochalm._studies.trials import quietly
 from stochalm.models import Model
 from stochalm.models._base import Fittable
 from stochalm.products._base import split_level

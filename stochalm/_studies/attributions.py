@@ -9,9 +9,10 @@ import numpy as np
 
 from stochalm._engine import Result
 from stochalm._measures import Estimate
+from stochalm._studies.cautions import quietly
 from stochalm._studies.changes import as_stable, changed
 from stochalm._studies.checking import located, unknown
-from stochalm._studies.trials import DEFAULT_MEASURE, RunOptions, quietly, run_each, try_out
+from stochalm._studies.trials import DEFAULT_MEASURE, RunOptions, run_each, try_out
 from stochalm._support import Array, Parameters
 from stochalm.models import Model
 from stochalm.products import Product

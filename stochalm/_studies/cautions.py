@@ -7,6 +7,22 @@ from contextlib import contextmanager
 from stochalm._support import warn
 
 
+@contextmanager
+def recorded() -> Iterator[list[warnings.WarningMessage]]:
+    """Collect the cautions raised within, in place of showing them."""
+    with warnings.catch_warnings(record=True) as caught:
+        for category in (UserWarning, RuntimeWarning):
+            warnings.simplefilter("always", category)
+        yield caught
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Silence cautions about work whose figures are not themselves reported."""
+    with recorded():
+        yield
+
+
 class Cautions:
     """Each distinct warning, with the parts of the study that gave rise to it."""
 
@@ -19,9 +35,7 @@ class Cautions:
     @contextmanager
     def about(self, subject: str) -> Iterator[None]:
         """Take note of the warnings raised within."""
-        with warnings.catch_warnings(record=True) as caught:
-            for category in (UserWarning, RuntimeWarning):
-                warnings.simplefilter("always", category)
+        with recorded() as caught:
             yield
         for warning in caught:
             self.add(subject, str(warning.message))

@@ -78,7 +78,8 @@ def sweep_cases(
     cases = {
         point: _case_at(model, product, dict(zip(axes, point, strict=True))) for point in points
     }
-    try_out(cases[points[0]], [measure])
+    for corner in itertools.product(*({min(values), max(values)} for values in axes.values())):
+        try_out(cases[corner], [measure])
     return cases
 
 

@@ -1,15 +1,14 @@
 """What sweeps, attribution and parameter uncertainty share: many runs on the same numbers."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from typing import TypedDict
 
 from stochalm._engine import Result, check_run, run
 from stochalm._engine.blocks import DEFAULT_SCENARIOS, scenario_count
 from stochalm._engine.progress import progress_bar
 from stochalm._scenarios import ScenarioSource
+from stochalm._studies.cautions import quietly
 from stochalm._studies.checking import located, unknown
 from stochalm.models import Model
 from stochalm.products import Product
@@ -26,14 +25,6 @@ class RunOptions(TypedDict, total=False):
     seed: int
     workers: int | None
     executor: Executor | None
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Silence cautions about work whose figures are not themselves reported."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield
 
 
 def try_out(case: Case, measures: Iterable[str] = ()) -> None:

@@ -9,9 +9,10 @@ import numpy as np
 from stochalm._engine.blocks import whole_number
 from stochalm._measures import Estimate
 from stochalm._measures.estimate import LEVEL
+from stochalm._studies.cautions import quietly, recorded
 from stochalm._studies.changes import changed, flattened
 from stochalm._studies.checking import explain
-from stochalm._studies.trials import DEFAULT_MEASURE, RunOptions, quietly, run_each, try_out
+from stochalm._studies.trials import DEFAULT_MEASURE, RunOptions, run_each, try_out
 from stochalm._support import warn
 from stochalm.models import Model
 from stochalm.models._base import Fittable, History
@@ -99,11 +100,12 @@ def _refit(
 ) -> list[Model]:
     if not isinstance(fitted, Fittable):
         raise ValueError(f"{type(fitted).__name__} cannot draw bootstrap samples of a history")
-    models, cause = [], ""
+    models, doubts, cause = [], [], ""
     for number in range(refits):
         try:
-            with quietly():
+            with recorded() as caught:
                 models.append(fit(fitted.resample(history, np.random.default_rng([seed, number]))))
+            doubts += caught[:1]
         except ValueError as error:
             cause = explain(error)
     if failures := refits - len(models):
@@ -111,6 +113,8 @@ def _refit(
         if 2 * failures > refits:
             raise ValueError(failed)
         warn(f"{failed}; the range leaves them out, so it may be too narrow")
+    if doubts:
+        warn(f"{len(doubts)} of {refits} refits are in doubt, and were kept: {doubts[0].message}")
     return models
 
 

@@ -1,6 +1,7 @@
 """Sweeps, attribution and parameter uncertainty, mostly on a model with closed-form answers."""
 
 import math
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import NormalDist
@@ -179,6 +180,16 @@ def test_refits_follow_the_seed_alone_and_keep_the_changes():
         assert run(seed=1).values == run(seed=1, executor=executor).values
     assert run(seed=1).models != run(seed=2).models
     assert {model.shock.sd for model in run(changes={"shock.sd": 7}).models} == {7}
+
+
+def test_doubtful_refits_are_counted_in_one_warning():
+    def fit(history):
+        if history is not HISTORY:
+            warnings.warn("did not converge", RuntimeWarning, stacklevel=1)
+        return Jump.fit(history)
+
+    with pytest.warns(alm.ReliabilityWarning, match="39 of 39 refits .* did not converge"):
+        alm.parameter_uncertainty(fit, HISTORY, Exposure(), refits=39, **SMALL)
 
 
 def test_failed_refits_are_counted_and_said():

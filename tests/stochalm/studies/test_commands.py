@@ -56,6 +56,18 @@ def test_the_recorded_command_repeats_a_run_on_any_number_of_workers(stochalm, s
     assert results(other) != results(first)
 
 
+def test_a_scheduler_does_the_work_and_changes_no_figure(stochalm, study):
+    distributed = pytest.importorskip("distributed")
+    arguments = ["run", study(A + '[[sweep]]\nmodel = "A"\nvary.tax = [0.1]'), "--json"]
+    loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", silence_logs=100, **loopback
+    ) as cluster:
+        remote = stochalm(*arguments, "--scheduler", cluster.scheduler_address)
+        assert cluster.workers[0].state.executed_count >= 2
+    assert remote.out == stochalm(*arguments).out
+
+
 def test_the_table_shows_the_figures_and_warnings_go_to_standard_error(stochalm):
     done = stochalm("run", "guarantees", "--scenarios", 2000)
     assert done.err.splitlines() == [
