@@ -95,7 +95,9 @@ class Constraints:
         if law.alpha == 2 and self.beta is None:
             law = Stable(2.0, 0.0, law.loc, law.scale)
         law = law.to(self.parameterization)
-        return Stable(**parameters(law) | self.fixed, parameterization=self.parameterization)
+        values = parameters(law)
+        wanted = values | self.fixed
+        return law if wanted == values else Stable(**wanted, parameterization=self.parameterization)
 
 
 def parameters(law: Stable) -> dict[str, float]:

@@ -1,7 +1,11 @@
 """The quantile estimator of Fama and Roll (1971) for symmetric laws, as in Klein (1993)."""
 
+import functools
+import math
+
 from stablecore._fit.constraints import LOWEST_ALPHA, Constraints, Estimate
 from stablecore._fit.sample import order_statistic, require_spread
+from stablecore._functions import logsf
 from stablecore._stable import Stable
 from stablecore._types import FloatArray
 
@@ -30,11 +34,13 @@ def _alpha_with_upper_point(z: float) -> float:
     """The alpha whose standard symmetric law has its 96% point at z, or the nearest."""
     from scipy.optimize import brentq
 
+    @functools.cache  # the root finder asks for the ends again
     def excess(alpha: float) -> float:
-        return float(Stable(alpha).cdf(z)) - 0.96
+        """In logs, the tail is close to linear in alpha."""
+        return math.log(0.04) - float(logsf(z, alpha))
 
     if excess(2.0) <= 0:
         return 2.0
     if excess(LOWEST_ALPHA) >= 0:
         return LOWEST_ALPHA
-    return brentq(excess, LOWEST_ALPHA, 2.0, xtol=1e-9)
+    return brentq(excess, LOWEST_ALPHA, 2.0, xtol=1e-7)

@@ -1,6 +1,8 @@
 """Koutrouvelis's estimator: standardise, regress, and repeat until the scale settles."""
 
+import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +38,7 @@ _L = {
 _PILOT_K = 10
 _PILOT_PASSES = 2
 _MOST_PASSES = 40
+_PATIENCE = 60  # frequencies
 _LONGEST_MOVE = 10.0
 
 # Outliers make the regression a rough function of the standardising scale. Moving its log in
@@ -80,6 +83,7 @@ def first_regression(
     known = None if constraints.parameterization == "CMS" else constraints.scale
     unit = known or require_spread(ordered) / 2
 
+    @functools.cache
     def regress(ticks: int, count: int) -> tuple[float, float]:
         """Alpha, and how far the log of the scale should move."""
         scale = unit * math.exp(ticks * _TICK)
@@ -93,22 +97,41 @@ def first_regression(
         alpha, move = regress(ticks, count)
         ticks, count = ticks + round(move / _TICK), K or _frequencies(_K, alpha, n)
 
-    low, high, previous = -math.inf, math.inf, math.inf
-    for _ in range(_MOST_PASSES):
-        alpha, move = regress(ticks, count)
-        scale = unit * math.exp(ticks * _TICK + move)
-        rounded = unit * math.exp((ticks + round(move / _TICK)) * _TICK)
+    ticks, settled = _settle(lambda at: regress(at, count), ticks, count, n)
+    alpha, move = regress(ticks, count)
+    scale = unit * math.exp(ticks * _TICK + move)
+    # With too many frequencies the scale can shrink until the regression sees only noise.
+    first, last = ordered.searchsorted((centre - 25 * scale, centre + 25 * scale))
+    converged = settled and (known is not None or last - first > max(2, n / 10))
+    rounded = unit * math.exp((ticks + round(move / _TICK)) * _TICK)
+    return Modulus(alpha, scale, rounded, bool(converged))
+
+
+def _settle(
+    regress: Callable[[int], tuple[float, float]], ticks: int, count: int, n: int
+) -> tuple[int, bool]:
+    """Where the scale stops moving: by the secant method, kept within a bracket."""
+    low, high = -math.inf, math.inf
+    last_ticks, last_move = ticks, math.inf
+    for passes in range(_MOST_PASSES):
+        alpha, move = regress(ticks)
         low, high = (ticks, high) if move > 0 else (low, ticks)
-        stalled = abs(move) > abs(previous) / 2
-        within_noise = abs(move) * alpha * math.sqrt(n) < 0.1
-        if abs(move) < _TICK or high - low <= 1 or (stalled and within_noise):
-            return Modulus(alpha, scale, rounded, True)
-        ticks, previous = ticks + round(move / _TICK), move
+        stalled = abs(move) > abs(last_move) / 2
+        within_noise = abs(move) * alpha * math.sqrt(n) < 0.25  # a fifth of a standard error
+        # A rough function is not worth many passes, least of all the long ones of small alpha.
+        enough = within_noise and (passes + 1) * count >= _PATIENCE
+        if abs(move) < _TICK or high - low <= 1 or enough:
+            return ticks, True
+        step = move / _TICK
+        if passes and move != last_move:
+            step *= min(max((ticks - last_ticks) * _TICK / (last_move - move), 0.25), 4)
+        last_ticks, last_move = ticks, move
+        ticks += round(step) or int(math.copysign(1, step))
         if math.isfinite(high - low) and (stalled or not low < ticks < high):
             ticks = int((low + high) // 2)
         if abs(ticks * _TICK) > 3 * _LONGEST_MOVE:
             break
-    return Modulus(alpha, scale, rounded, False)
+    return last_ticks, False
 
 
 def _frequencies(table: dict[float, tuple[int, int, int]], alpha: float, n: int) -> int:

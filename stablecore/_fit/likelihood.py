@@ -17,7 +17,8 @@ from stablecore._types import FloatArray, Parameterization
 
 ALPHA, BETA, LOC, SCALE = range(4)
 
-_INCREMENT = 1e-4
+_INCREMENTS = np.array([1e-4, 1e-4, 1e-3, 1e-3])
+_LEAST_INCREMENT = 1e-5
 
 
 class Likelihood:
@@ -63,13 +64,14 @@ class Likelihood:
 
     def moved_by(self, point: FloatArray, distance: float) -> FloatArray:
         """``point`` with its law shifted along the data's axis."""
-        return point + np.eye(4)[LOC] * distance / (self._scale * self._width)
+        moved = point.copy()
+        moved[LOC] += distance / (self._scale * self._width)
+        return moved
 
     def increments(self, point: FloatArray) -> FloatArray:
-        increments = np.array([_INCREMENT, _INCREMENT, 10 * _INCREMENT, 10 * _INCREMENT])
         # A tail's weight vanishes at a bound, and the likelihood may bend as its logarithm.
         room = np.minimum(self.upper - point, point - self.lower)
-        increments = np.clip(room / 20, _INCREMENT / 10, increments) * self.free
+        increments: FloatArray = np.clip(room / 20, _LEAST_INCREMENT, _INCREMENTS) * self.free
         if point[ALPHA] == 2:
             increments[BETA] = 0
         return increments

@@ -51,6 +51,7 @@ def _shape(spread: float, skew: float, constraints: Constraints) -> tuple[float,
     def alpha_at(beta: float) -> float:
         return constraints.alpha or float(np.interp(spread, _at_beta(spreads, beta), _ALPHAS))
 
+    @functools.cache  # the root finder asks for the ends again
     def excess(beta: float) -> float:
         """Rises with beta, and is zero at the solution."""
         alpha = alpha_at(beta)
@@ -63,7 +64,7 @@ def _shape(spread: float, skew: float, constraints: Constraints) -> tuple[float,
     elif excess(-1.0) >= 0:
         beta = -1.0
     else:
-        beta = brentq(excess, -1.0, 1.0, xtol=1e-10)
+        beta = brentq(excess, -1.0, 1.0, xtol=1e-8)
     alpha = alpha_at(beta)
     return alpha, constraints.beta_at(alpha, beta)
 

@@ -124,12 +124,15 @@ class Fit:
             f"{'':6}{'estimate':>13}{'std. error':>13}   95% interval",
         ]
         for name, value in parameters(self.law).items():
+            # A location far from zero needs more digits to show its interval.
+            far = abs(value) / self.law.scale if name == "loc" else 0
+            style = f".{5 + int(math.log10(1 + far))}g"
             error = "-" if math.isnan(errors[name]) else f"{errors[name]:.3g}"
             low, high = intervals[name]
-            rest = f"{error:>13}   {low:.5g} to {high:.5g}"
-            lines.append(
-                f"{name:6}{value:13.5g}{'fixed'.rjust(13) if name in self.fixed else rest}"
-            )
+            rest = f"{error:>13}   {low:{style}} to {high:{style}}"
+            if name in self.fixed:
+                rest = f"{'fixed':>13}"
+            lines.append(f"{name:6}{value:13{style}}{rest}")
         state = "converged" if self.converged else "NOT converged"
         lines.append(
             f"Log-likelihood {self.log_likelihood:.2f}; {state}; intervals: {self.interval_method}"

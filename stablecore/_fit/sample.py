@@ -12,7 +12,8 @@ FEWEST_VALUES = 10
 
 def checked_sample(data: ArrayLike, fewest: int = FEWEST_VALUES) -> FloatArray:
     """A read-only copy of ``data``, or a ValueError that says why it cannot serve."""
-    if np.ma.is_masked(data):
+    mask = getattr(data, "mask", None)  # importing numpy.ma would slow the start-up
+    if isinstance(mask, np.ndarray) and mask.any():
         raise ValueError("the data hold masked values; remove them first")
     try:
         given = np.asarray(data)

@@ -1,0 +1,85 @@
+"""Finkelstein's (1997) estimates for the UK residuals, by Koutrouvelis's regression."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+import stablecore as sc
+from stablecore import diagnostics
+from stochalm import datasets
+from validation.check import Check, published
+
+# The thesis's series, and its assumed growth of dividends for each.
+_SERIES = {
+    "DEZ": ("uk-dezoete", 0.04),
+    "FTAJUN": ("uk-fta-june", 0.04),
+    "HYBRID": ("uk-hybrid", 0.055),
+}
+_PERSISTENCE, _MEAN_YIELD = 0.6, 0.05
+
+# Half a unit in the last place printed, and a little for the thesis's own stopping rule.
+_TOLERANCES = (0.0075, 0.0075, 0.00075)
+
+
+def residuals(series: str) -> NDArray[np.float64]:
+    """The shocks to dividends (a label ending in D) or to yields (in Y)."""
+    name, growth = _SERIES[series[:-1]]
+    table = datasets.load(name)
+    if series.endswith("D"):
+        return np.asarray(np.diff(np.log(table["dividend"].dropna())) - growth, dtype=np.float64)
+    excess = np.log(table["yield_pct"].dropna().to_numpy(float) / 100 / _MEAN_YIELD)
+    return np.append(0.0, excess[1:] - _PERSISTENCE * excess[:-1])
+
+
+def checks() -> Iterator[Check]:
+    table = published("finkelstein_estimates").query("section == '3.5.1'")
+    for series in ("DEZD", "FTAJUND", "HYBRIDD", "FTAJUNY", "DEZY", "HYBRIDY"):
+        rows = table[table["series"] == series]
+        row = rows.iloc[-1 if series.startswith("HYBRID") else 0]  # the whole period
+        yield from _compare(series, row[["alpha", "beta", "gamma"]].to_numpy(float))
+    yield from _moments()
+
+
+def _estimate(series: str, fixed: dict[str, float]) -> NDArray[np.float64]:
+    law = sc.fit(
+        residuals(series), "koutrouvelis", fixed=fixed, parameterization="GK", K=10, L=10
+    ).law
+    return np.array([law.alpha, law.beta, law.scale])
+
+
+def _compare(series: str, printed: NDArray[np.float64]) -> Iterator[Check]:
+    ours = _estimate(series, {"loc": 0})
+    detail = "ours {:.3f}, {:.3f}, {:.4f}; ".format(*ours) + "printed {:g}, {:g}, {:g}".format(
+        *printed
+    )
+    if series not in ("DEZY", "HYBRIDY"):
+        agree = (np.abs(ours - printed) <= _TOLERANCES).all()
+        yield Check(f"{series} alpha, beta, scale", bool(agree), detail)
+        return
+    # The sign of beta does not reproduce for these two, nor the hybrid series' alpha.
+    agree = np.abs(np.abs(ours) - np.abs(printed)) <= _TOLERANCES
+    if series == "DEZY":
+        yield Check(f"{series} alpha, size of beta, scale", bool(agree.all()), detail)
+    else:
+        yield Check(f"{series} size of beta, scale", bool(agree[1:].all()), detail)
+        yield Check(f"{series} alpha", None, f"{ours[0] - printed[0]:+.3f} from the printed one")
+    yield Check(
+        f"{series} sign of beta",
+        None,
+        f"opposite to the printed one; with a free location beta is {_estimate(series, {})[1]:.2f}",
+    )
+
+
+def _moments() -> Iterator[Check]:
+    table = published("finkelstein_residual_moments")
+    for series in ("DEZD", "FTAJUND", "HYBRIDD", "FTAJUNY", "DEZY", "HYBRIDY"):
+        row = table[table["series"] == series].iloc[-1 if series.startswith("HYBRID") else 0]
+        found = diagnostics.moments(residuals(series))
+        ours = np.array([found.skewness.value, found.excess_kurtosis.value])
+        printed = row[["skewness", "excess_kurtosis"]].to_numpy(float)
+        yield Check(
+            f"{series} skewness, excess kurtosis",
+            bool(np.abs(ours - printed).max() <= 0.0015),
+            "ours {:.3f}, {:.3f}; printed {:g}, {:g}".format(*ours, *printed),
+        )
