@@ -216,6 +216,9 @@ def test_mortgage_prices():
     prepaid = plain.prepayment_rate(coupon, current)
     price = products.MarketValue().mortgage_price(coupon, 23, current, prepaid)
     assert_allclose(price, plain.market_value(np.ones(3), coupon, 23, current))
+    at_once = products.MarketValue(flat_prepayment=1).mortgage_price(coupon, 23, current, prepaid)
+    assert_allclose(at_once, (1 + coupon) / (1 + current))
+    assert_allclose(products.MarketValue().mortgage_price(coupon, 23, coupon, 0 * prepaid), 1)
     # With no interest and no prepayment, a pool is ten equal payments.
     flat = products.MarketValue(flat_prepayment=0).mortgage_price(0 * coupon, 10, coupon, prepaid)
     assert_allclose(flat, (1 - (1 + coupon) ** -10) / coupon / 10)

@@ -13,10 +13,13 @@ from stochalm._curves import Rate
 from stochalm._support import Array, Parameters
 from stochalm.products._annuity._policy_rules import POINTS, CappedRate, Share
 
+# A price is 0 / 0 at a coupon of zero. This one gives its limit to about eight digits.
+_LEAST_COUPON = 1e-8
+
 
 def annuity_certain(rate: Array, years: int | NDArray[np.intp]) -> Array:
     """a(years), the value of 1 a year in arrears: (1 - (1 + rate)^-years) / rate."""
-    rate = np.where(rate == 0, 1e-100, rate)  # Gives the limit, which is the number of years.
+    rate = rate + 1e-100  # At a rate of 0 this gives the limit, the number of years.
     value: Array = -np.expm1(-years * np.log1p(rate)) / rate
     return value
 
@@ -69,21 +72,22 @@ class MarketValue(Parameters):
     ) -> Array:
         """The value of a pool's cash flows at the current coupon, for each 1 of balance.
 
-        That is par, plus the value of the extra coupon on each future year's opening balance:
-        1 + (coupon - current) * sum over k = 0..n-1 of v^(k+1) (1 - prepayment)^k a(n-k) / a(n),
-        with v = 1 / (1 + current), a the annuity certain at the coupon, and n the years left.
+        That is par, plus the extra coupon on each future year's opening balance. With n years
+        left, v = 1 / (1 + current), u = 1 / (1 + coupon) and q = 1 - prepayment:
+
+            1 + (coupon - current) * sum over k = 1..n of v^k q^(k-1) (1 - u^(n+1-k)) / (1 - u^n)
+
+        The sum is of two geometric series, each an annuity certain.
         """
         prepaid = prepayment if self.flat_prepayment is None else self.flat_prepayment
-        discount = 1 / (1 + current_coupon)
-        carried = discount * (1 - prepaid)
-        at_coupon = 1 / (1 + coupon)
-        annuity, total = np.zeros((2, len(coupon)))
-        for _ in range(years_left):  # Horner's rule, from the last year back.
-            annuity += 1
-            annuity *= at_coupon
-            total *= carried
-            total += annuity
-        price: Array = 1 + (coupon - current_coupon) * discount * total / annuity
+        staying = 1 - np.minimum(prepaid, 1 - 1e-12)
+        growth = 1 + np.where(np.abs(coupon) < _LEAST_COUPON, _LEAST_COUPON, coupon)
+        run_off = (1 + current_coupon) / staying
+        first = annuity_certain(run_off - 1, years_left)
+        second = annuity_certain(run_off / growth - 1, years_left)
+        repaid = growth**-years_left
+        balances = (first - second * repaid / growth) / (staying * (1 - repaid))
+        price: Array = 1 + (coupon - current_coupon) * balances
         return price
 
     def annuity_value(self, fund: Array) -> Array:

@@ -29,13 +29,13 @@ class Company(Parameters):
     initial_coupon: Annotated[Rate, Field(gt=-0.5)] | Literal["current"] = 0.095
     mortgage_term: Annotated[int, Field(ge=1, le=100)] = 30
 
-    market: SerializeAsAny[Market] = Market()
-    competitor: SerializeAsAny[CompetitorRate] = CompetitorRate()
-    crediting: SerializeAsAny[Crediting] = Crediting()
-    lapse: SerializeAsAny[Lapse] = Lapse()
-    prepayment: SerializeAsAny[Prepayment] = Prepayment()
-    reinvestment: SerializeAsAny[Reinvestment] = Reinvestment()
-    market_value: SerializeAsAny[MarketValue] = MarketValue()
+    market: SerializeAsAny[Market] = Field(default_factory=Market)
+    competitor: SerializeAsAny[CompetitorRate] = Field(default_factory=CompetitorRate)
+    crediting: SerializeAsAny[Crediting] = Field(default_factory=Crediting)
+    lapse: SerializeAsAny[Lapse] = Field(default_factory=Lapse)
+    prepayment: SerializeAsAny[Prepayment] = Field(default_factory=Prepayment)
+    reinvestment: SerializeAsAny[Reinvestment] = Field(default_factory=Reinvestment)
+    market_value: SerializeAsAny[MarketValue] = Field(default_factory=MarketValue)
     defaults: SerializeAsAny[BondDefaults] | None = None
 
     @property
