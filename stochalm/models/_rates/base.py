@@ -24,8 +24,9 @@ LARGEST_SHOCK = 1e100
 StepsPerYear = Literal[1, 2, 4, 12]
 PositiveRate = Annotated[Rate, Field(gt=0)]
 Correlation = Annotated[float, Field(ge=-1, le=1)]
-#: A yearly speed of mean reversion. The closed forms lose their digits below the lower limit.
-Speed = Annotated[float, Field(ge=1e-4, le=100)]
+#: A yearly speed of mean reversion. Closed forms lose their digits below these limits, and monthly
+#: steps are too coarse above them.
+Speed = Annotated[float, Field(ge=1e-4, le=10)]
 #: The yearly volatility of a log rate. The upper limit catches one typed in percent.
 LogVolatility = Annotated[float, Field(ge=0, lt=3)]
 
@@ -105,7 +106,8 @@ def autoregression(
 
 def grown(rates: Array, log_changes: Array) -> Array:
     """Positive rates times ``exp(log_changes)``, within the limits."""
-    return np.clip(rates * np.exp(log_changes.clip(-100, 100)), LOWEST_RATE, HIGHEST_RATE)
+    factors: Array = np.exp(log_changes.clip(-100, 100))
+    return (rates * factors).clip(LOWEST_RATE, HIGHEST_RATE)
 
 
 def require_positive(curve: YieldCurve, maturities: Iterable[float]) -> None:

@@ -84,7 +84,7 @@ def _prices(dynamics: Dynamics, terms: Array) -> Array:
 
     same = np.eye(_GRID.size)
     # The drift points inward at the edges, so one-sided slopes with no curvature close the system.
-    slope = np.gradient(same, _SPACING, axis=0, edge_order=2)
+    slope = np.asarray(np.gradient(same, _SPACING, axis=0, edge_order=2))
     bend = np.pad(np.diff(same, 2, axis=0), ((1, 1), (0, 0))) / _SPACING**2
     u, theta = np.repeat(_GRID, _GRID.size), np.tile(_GRID, _GRID.size)
 
@@ -105,6 +105,7 @@ def _prices(dynamics: Dynamics, terms: Array) -> Array:
     implicit = splu(
         sparse.csc_matrix(derivative(1.0, same, same) - generator / (2 * _STEPS_PER_YEAR)),
         permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,  # Pivoting would undo that order, at many times the cost.
     )
     positions = terms * _STEPS_PER_YEAR
     prices = np.empty((terms.size, u.size))

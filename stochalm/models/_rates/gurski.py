@@ -131,4 +131,4 @@ def _least_on_spline(values: Array) -> Array:
     slope, bend = _slope_and_bend(values)
     vertex = np.clip(10 - slope / (2 * np.maximum(bend, 1e-300)), 0, 10)
     ends = np.minimum(_spline(values, 0), values.min(axis=0))
-    return np.minimum(ends, _spline(values, vertex))
+    return np.asarray(np.minimum(ends, _spline(values, vertex)))

@@ -47,7 +47,7 @@ def observed_yields(history: History) -> tuple[Array, Literal["year", "month"]]:
 
 def _column(history: History) -> Array:
     if "yield_pct" in history:
-        return np.asarray(history["yield_pct"], dtype=float) / 100
+        return np.asarray(history["yield_pct"], dtype=np.float64) / 100
     if "rate" not in history:
         raise ValueError("the history needs a column 'rate' in fractions or 'yield_pct' in percent")
     rates = np.asarray(history["rate"], dtype=float)

@@ -58,9 +58,10 @@ class Lattice(ShortRateModel):
         At each earlier step from 0, ``exercise(step, rates, values)`` may replace the value of the
         later flows: the lesser of it and a call price, say.
         """
-        values = np.zeros(len(cash_flows) + 1)
+        values: Array = np.zeros(len(cash_flows) + 1)
         for step, flow in reversed(list(enumerate(cash_flows))):
-            values = values + (flow(self._nodes(step + 1)) if callable(flow) else flow)
+            paid = flow(self._nodes(step + 1)) if callable(flow) else flow
+            values = values + np.asarray(paid, dtype=np.float64)
             rates = self._nodes(step)
             values = self._discounted_mean(values[:-1], values[1:], rates)
             if exercise is not None:

@@ -1,12 +1,13 @@
 """Yield-curve jumping (Jacobs 1988, Jetton 1988): a Markov chain over a universe of curves."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from stochalm._curves import Basis, YieldCurve
+from stochalm._curves import Basis, YieldCurve, interpolate
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws
@@ -103,17 +104,18 @@ class MarkovCurves(RateModel):
             states[t + 1] = (thresholds[states[t]] <= uniform[:, None]).sum(axis=1)
 
         def yields(maturity: float) -> Array:
-            return np.array([curve.par(maturity) for curve in self.curves])[states]
+            by_curve: Array = np.array([curve.par(maturity) for curve in self.curves])
+            return by_curve[states]
 
         return self._scenarios(len(states), self._each_yield(yields))
 
 
 def universe(
     maturities: tuple[float, ...],
-    low: ArrayLike,
-    mean: ArrayLike,
-    high: ArrayLike,
-    today: ArrayLike,
+    low: Sequence[float],
+    mean: Sequence[float],
+    high: Sequence[float],
+    today: Sequence[float],
     *,
     basis: Basis,
     size: int,
@@ -122,8 +124,7 @@ def universe(
     width = len(_MOVES)
     if size < width or size % 2 == 0:
         raise ValueError(f"size must be an odd number from {width}, not {size}")
-    half = size // 2
-    rates = np.vstack([np.linspace(low, mean, half + 1)[:-1], np.linspace(mean, high, half + 1)])
+    rates = interpolate((0, 1, 2), np.transpose([low, mean, high]), np.linspace(0, 2, size)).T
     transitions = np.zeros((size + 1, size + 1))
     transitions[:3, :width] = _FROM_THE_EDGE
     transitions[size - 3 : size, size - width : size] = _FROM_THE_EDGE[::-1]

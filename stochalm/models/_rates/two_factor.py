@@ -155,10 +155,12 @@ class FongVasicek(_TwoFactor):
 
 
 class StochasticMean(_TwoFactor):
-    """A short rate that follows a moving mean m, with independent dz1 and dz2::
+    """A short rate that follows a moving mean m::
 
-    dr = speed (m - r) dt + volatility dz1
-    dm = mean_speed (mean_rate - m) dt + mean_volatility sqrt(m) dz2
+        dr = speed (m - r) dt + volatility dz1
+        dm = mean_speed (mean_rate - m) dt + mean_volatility sqrt(m) dz2
+
+    dz1 and dz2 are independent.
     """
 
     kind: Literal["stochastic-mean"] = "stochastic-mean"

@@ -83,7 +83,7 @@ class _Walk(RateModel):
         def shifted(maturity: float) -> Array:
             initial = float(self.curve.par(maturity))
             # Rounded so that a floor equal to the gap gives exactly 0.
-            yields = rates + round(initial - self._start, 15)
+            yields: Array = rates + round(initial - self._start, 15)
             yields[0] = initial
             return yields
 
