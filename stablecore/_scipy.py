@@ -26,6 +26,10 @@ _FIXING_KEYWORDS = {
 }
 
 
+def _parameters(alpha: Any, beta: Any, loc: Any = 0, scale: Any = 1) -> tuple[Any, Any, Any, Any]:
+    return alpha, beta, loc, scale
+
+
 def _valid(
     alpha: ArrayLike, beta: ArrayLike, loc: ArrayLike = 0, scale: ArrayLike = 1
 ) -> NDArray[np.bool_]:
@@ -60,7 +64,7 @@ def _method(function: Callable[..., Any]) -> Callable[..., Any]:
         return at_x(self, q, *args, **kwds)
 
     method: Callable[..., Any] = at_q if function.__name__ in ("ppf", "isf") else at_x
-    method.__name__ = function.__name__
+    method.__name__ = method.__qualname__ = function.__name__
     method.__doc__ = getattr(stats.rv_continuous, function.__name__).__doc__
     return method
 
@@ -130,7 +134,7 @@ class LevyStable(stats.rv_continuous):
         """E[X^order]: infinite or, where the two tails pull apart, NaN unless it exists."""
         if order < 2 or order != int(order):
             return super().moment(order, *args, **kwds)
-        (alpha, beta), loc, scale = self._parse_args(*args, **kwds)
+        alpha, beta, loc, scale = _parameters(*args, **kwds)
         odd = np.where(np.abs(beta) == 1, np.copysign(np.inf, beta), np.nan)
         normal = stats.norm.moment(order, loc, np.multiply(scale, np.sqrt(2)))
         moments = np.where(np.equal(alpha, 2), normal, odd if order % 2 else np.inf)
@@ -164,8 +168,8 @@ class LevyStable(stats.rv_continuous):
 
     # The rest are the hooks from which scipy derives its other methods.
 
-    def _argcheck(self, alpha: Any, beta: Any) -> Any:
-        return _valid(alpha, beta)[()]
+    def _argcheck(self, *shapes: Any, **kwds: Any) -> Any:
+        return _valid(*shapes)[()]
 
     def _shape_info(self) -> list[_ShapeInfo]:
         return [
@@ -173,27 +177,28 @@ class LevyStable(stats.rv_continuous):
             _ShapeInfo("beta", False, (-1, 1), (True, True)),
         ]
 
-    def _get_support(self, *args: Any, **kwds: Any) -> Any:
-        return self.ppf(0.0, *args), self.ppf(1.0, *args)
+    def _get_support(self, *shapes: Any, **kwds: Any) -> Any:
+        return self.ppf(0.0, *shapes), self.ppf(1.0, *shapes)
 
     def _unpack_loc_scale(self, theta: Any) -> Any:
         loc, scale, shapes = super()._unpack_loc_scale(theta)
         return self._origin(shapes[0], shapes[1], loc, scale), scale, shapes
 
-    def _stats(self, alpha: Any, beta: Any) -> Any:
+    def _stats(self, *shapes: Any, **kwds: Any) -> Any:
         def mean(alpha: float, beta: float) -> float:
             return stablecore.Stable(alpha, beta, parameterization=self.parameterization).mean()
 
-        normal = np.equal(alpha, 2)
-        shape = np.where(normal, 0.0, np.nan)
-        return np.vectorize(mean)(alpha, beta), np.where(normal, 2.0, np.inf), shape, shape
+        normal = np.equal(shapes[0], 2)
+        higher = np.where(normal, 0.0, np.nan)
+        return np.vectorize(mean)(*shapes), np.where(normal, 2.0, np.inf), higher, higher
 
     def _fitstart(self, data: Any, args: Any = None) -> Any:
         values = data._uncensor() if isinstance(data, stats.CensoredData) else np.ravel(data)
         law = stablecore.fit(values, "mcculloch", parameterization=self.parameterization).law
         return law.alpha, law.beta, law.loc, law.scale
 
-    def _rvs(self, alpha: Any, beta: Any, size: Any = None, random_state: Any = None) -> FloatArray:
+    def _rvs(self, *shapes: Any, size: Any = None, random_state: Any = None) -> FloatArray:
+        alpha, beta = shapes
         u_angle = np.ravel(random_state.uniform(size=size))
         u_exponential = -np.expm1(-np.ravel(random_state.standard_exponential(size)))
         out, s1 = np.empty(u_angle.size), self.parameterization == "S1"
@@ -214,6 +219,8 @@ class LevyStable(stats.rv_continuous):
 class FrozenLevyStable(rv_continuous_frozen):
     """A law with its parameters fixed, which keeps a parameterization of its own."""
 
+    dist: LevyStable
+
     @property
     def parameterization(self) -> _Form:
         return self.dist.parameterization
@@ -221,8 +228,7 @@ class FrozenLevyStable(rv_continuous_frozen):
     @parameterization.setter
     def parameterization(self, form: _Form) -> None:
         self.dist.parameterization = form
-        shapes, _, _ = self.dist._parse_args(*self.args, **self.kwds)
-        self.a, self.b = self.dist._get_support(*shapes)
+        self.a, self.b = self.dist._get_support(*_parameters(*self.args, **self.kwds)[:2])
 
 
 levy_stable = LevyStable(name="levy_stable", shapes="alpha, beta")
