@@ -8,8 +8,7 @@ from stablecore.diagnostics import Diagnosis
 from stochalm._support import Array
 
 _LEVEL = 0.05
-# Burnham and Anderson's rule: a model within 2 of the best AIC is as good, and one over 10 behind
-# has essentially no support.
+# The usual reading of AIC: a law within 2 of the best is as good, and one 10 behind is ruled out.
 _CLOSE, _CLEAR = 2.0, 10.0
 _TIED_SHARE = 0.03
 
