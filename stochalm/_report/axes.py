@@ -51,6 +51,7 @@ def signed_log_scale(axes: "Axes", values: Array) -> None:
     logs = np.log10(np.abs(values[values != 0]))
     first, last = np.floor(np.quantile(logs, 0.25)), np.ceil(logs.max())
     axes.set_yscale("symlog", linthresh=10**first, linscale=max(1, (last - first) / 6))
+    axes.autoscale(axis="y")
     limits = axes.get_ylim()
     powers = 10 ** np.arange(first, last + 1, 1 + (last - first) // 6)
     axes.set(yticks=[*-powers[::-1], 0, *powers], ylim=limits)
