@@ -1,6 +1,7 @@
 """Mapping tasks over threads or any executor, in order and in bounded memory."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -8,6 +9,7 @@ from typing import TypeVar
 
 from stochalm._engine.blocks import whole_number
 from stochalm._engine.memory import keep_freed_memory
+from stochalm._support.stopping import watch
 
 _Task = TypeVar("_Task")
 _Value = TypeVar("_Value")
@@ -38,10 +40,12 @@ def map_in_order(
         yield from map(work, tasks)
     else:
         # A pool for each call: one kept between calls would hang after a fork.
-        pool = ThreadPoolExecutor(workers, thread_name_prefix="stochalm")
+        abandoned = threading.Event()
+        pool = ThreadPoolExecutor(workers, "stochalm", initializer=watch, initargs=(abandoned,))
         try:
             yield from _submit_ahead(pool, work, tasks, ahead)
         except BaseException:
+            abandoned.set()
             pool.shutdown(wait=False, cancel_futures=True)
             raise
         pool.shutdown()

@@ -158,7 +158,7 @@ def _mean_margins(terms: Array, count: int, level: float) -> tuple[float, float]
     if variance == 0:
         return 0.0, 0.0
     squares *= deviations
-    skew = (float(squares.sum()) - zeros * mean**3) / count / variance**1.5 / math.sqrt(count)
+    skew = (float(squares.sum()) - zeros * mean**3) / math.sqrt(count * variance) ** 3
     z = NormalDist().inv_cdf((1 + level) / 2)
 
     def untransformed(normal: float) -> float:

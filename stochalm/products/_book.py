@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from stochalm._support import Array
+from stochalm._support.stopping import stop_if_abandoned
 from stochalm.products._model_points import ModelPoint
 from stochalm.products._unit_fund import LARGEST_FUND, UnitFund
 
@@ -55,6 +56,7 @@ class Book:
             longest = terms[start:end][self.premium[start:end] > 0].max(initial=0)
             of_regular = unit.of_regular_premiums(charge, int(longest))
             for first in range(start, end, _POINTS_AT_ONCE):
+                stop_if_abandoned()
                 some = slice(first, min(end, first + _POINTS_AT_ONCE))
                 values = of_regular[np.minimum(terms[some], longest)]
                 values *= self.premium[some, None]

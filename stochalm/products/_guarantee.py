@@ -117,18 +117,18 @@ class MaturityGuarantee(Product):
 
     def measures(self, outcomes: Outcomes) -> dict[str, Estimate]:
         """Claim frequency and size, reserves, tail expectations and quantiles of the returns."""
-        claims = self.sample(outcomes, "claim_ratio")
+        sample = self.sample(outcomes, "claim_ratio")
         found = {
-            "claim_frequency": claims.share_above(0),
+            "claim_frequency": sample.share_above(0),
             "mean_claim": self._mean_claim(outcomes["claim_ratio"]),
         }
-        found |= {f"reserve_{p}": claims.exceeded(p) for p in RUIN_PROBABILITIES}
-        found |= {f"tail_expectation_{p}": claims.tail_expectation(p) for p in (0.01, 0.05)}
-        discounted = self.sample(outcomes, "discounted_claim_ratio")
-        found |= {f"discounted_reserve_{p}": discounted.exceeded(p) for p in RUIN_PROBABILITIES}
+        found |= {f"reserve_{p}": sample.exceeded(p) for p in RUIN_PROBABILITIES}
+        found |= {f"tail_expectation_{p}": sample.tail_expectation(p) for p in (0.01, 0.05)}
+        sample = self.sample(outcomes, "discounted_claim_ratio")
+        found |= {f"discounted_reserve_{p}": sample.exceeded(p) for p in RUIN_PROBABILITIES}
         for name in ("final_year_return", "annualised_return"):
-            returns = self.sample(outcomes, name)
-            found |= {f"{name}_{q}": returns.quantile(q) for q in (0.005, 0.5, 0.995)}
+            sample = self.sample(outcomes, name)
+            found |= {f"{name}_{q}": sample.quantile(q) for q in (0.005, 0.5, 0.995)}
         return found
 
     def measure(self, outcomes: Outcomes, name: str) -> Estimate:

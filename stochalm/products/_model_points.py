@@ -41,9 +41,8 @@ class ModelPoint(Parameters):
 
     @property
     def opening_fund(self) -> float:
-        if self.fund is not None:
-            return self.fund
-        return self.premium if self.premium_type == "single" else 0.0
+        """A single-premium policy with no fund, or a fund of 0, is new: it holds its premium."""
+        return self.fund or (self.premium if self.premium_type == "single" else 0.0)
 
     @property
     def sum_assured(self) -> float:

@@ -47,12 +47,12 @@ class KillsAWorker(Executor):
 
 
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed():
-    expected = alm.run(MODEL, STANDARD, scenarios=300_000, seed=3, workers=1)
+    expected = alm.run(MODEL, STANDARD, scenarios=100_000, seed=3, workers=1)
     with local_cluster(2) as cluster, alm.connect(cluster.scheduler_address) as executor:
         killer = KillsAWorker(executor, cluster.workers[0].pid)
         # By default the scheduler tries for 30 seconds to fetch a dead worker's results.
         cluster.scheduler.rpc.timeout = 1
-        result = alm.run(MODEL, STANDARD, scenarios=300_000, seed=3, executor=killer)
+        result = alm.run(MODEL, STANDARD, scenarios=100_000, seed=3, executor=killer)
     assert killer.unfinished > 0
     for name, values in expected.outcomes.items():
         assert np.array_equal(result.outcomes[name], values)

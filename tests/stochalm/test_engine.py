@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 import tracemalloc
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
@@ -141,6 +141,27 @@ def test_ctrl_c_abandons_the_remaining_blocks(workers):
         if thread.name.startswith("stochalm"):
             thread.join()
     assert len(started) < 15
+
+
+def test_a_large_book_stops_in_mid_block_when_the_run_is_abandoned():
+    entered, stopped = threading.Event(), threading.Event()
+
+    class Failing(alm.MaturityGuarantee):
+        def project(self, scenarios):
+            if scenarios.first:
+                entered.set()
+                try:
+                    for _ in range(2000):
+                        super().project(scenarios)
+                except CancelledError:
+                    stopped.set()
+            elif len(scenarios) > 1 and entered.wait(30):
+                raise ZeroDivisionError
+            return super().project(scenarios)
+
+    with pytest.raises(ZeroDivisionError):
+        alm.run(MODEL, Failing(), scenarios=2 * 4096, workers=2)
+    assert stopped.wait(30)
 
 
 @pytest.mark.usefixtures("reference")

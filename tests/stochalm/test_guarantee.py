@@ -54,7 +54,7 @@ def test_a_fund_that_just_meets_its_guarantee_claims_nothing():
 
 def test_a_single_premium_is_not_added_to_the_fund_it_bought():
     new = alm.ModelPoint(term=1, premium=100, premium_type="single")
-    for point, ratio in ((new, 0.5), (new.replace(fund=120), 0.4)):
+    for point, ratio in ((new, 0.5), (new.replace(fund=0), 0.5), (new.replace(fund=120), 0.4)):
         outcomes = alm.MaturityGuarantee(points=[point]).project(flat(-0.5, 1))
         assert outcomes["claim_ratio"] == pytest.approx(ratio)
 

@@ -41,7 +41,7 @@ def _cycle() -> Array:
     states = [3]
     for _ in range(_MODULUS):
         states.append((25173 * states[-1] + 13849) % _MODULUS)
-    return np.array(states[1:]) / _MODULUS
+    return np.array([state / _MODULUS for state in states[1:]])
 
 
 def _uniforms(years: int) -> Array:
