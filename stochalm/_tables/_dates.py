@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -42,28 +43,31 @@ _CLOCK = (
     r"(?:[t, ]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.\d+)?)? ?(?P<half>[ap]m)?"
     r" ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?)?"
 )
-_FORMS = [
-    re.compile(form, re.IGNORECASE)
-    for form in (
-        rf"{_YEAR}[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[日.]?{_CLOCK}",
-        rf"{_WEEKDAY}(?P<a>\d\d?)(?P<gap>[-/.]) ?(?P<b>\d\d?)(?P=gap) ?{_ANY_YEAR}{_CLOCK}",
-        rf"{_YEAR}(?:[-/:年]|[- ]?m)(?P<month>\d\d?)月?",
-        rf"(?P<month>\d\d?)[-/]{_YEAR}",
-        rf"{_WEEKDAY}{_DAY}[-/ ]?{_NAME}[-/, ]*{_ANY_YEAR}{_CLOCK}",
-        rf"{_NAME}[-/, ]*{_ANY_YEAR}",
-        rf"{_WEEKDAY}{_NAME}[-/ ]?{_DAY}[-/, ]+{_ANY_YEAR}{_CLOCK}",
-        rf"{_YEAR}[-/ ]?{_NAME}(?:[-/ ]?(?P<day>\d\d?))?",
-        rf"{_YEAR}[-/:. ]?q(?P<quarter>[1-4])",
-        rf"q(?P<quarter>[1-4])[-/ ]?{_ANY_YEAR}",
-        rf"(?P<quarter>[1-4])q[-/ ]?{_ANY_YEAR}",
-        rf"{_YEAR}-?w(?P<week>\d\d)",
-    )
-]
+_SPELLINGS = (
+    rf"{_YEAR}[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[日.]?{_CLOCK}",
+    rf"{_WEEKDAY}(?P<a>\d\d?)(?P<gap>[-/.]) ?(?P<b>\d\d?)(?P=gap) ?{_ANY_YEAR}{_CLOCK}",
+    rf"{_YEAR}(?:[-/:年]|[- ]?m)(?P<month>\d\d?)月?",
+    rf"(?P<month>\d\d?)[-/]{_YEAR}",
+    rf"{_WEEKDAY}{_DAY}[-/ ]?{_NAME}[-/, ]*{_ANY_YEAR}{_CLOCK}",
+    rf"{_NAME}[-/, ]*{_ANY_YEAR}",
+    rf"{_WEEKDAY}{_NAME}[-/ ]?{_DAY}[-/, ]+{_ANY_YEAR}{_CLOCK}",
+    rf"{_YEAR}[-/ ]?{_NAME}(?:[-/ ]?(?P<day>\d\d?))?",
+    rf"{_YEAR}[-/:. ]?q(?P<quarter>[1-4])",
+    rf"q(?P<quarter>[1-4])[-/ ]?{_ANY_YEAR}",
+    rf"(?P<quarter>[1-4])q[-/ ]?{_ANY_YEAR}",
+    rf"{_YEAR}-?w(?P<week>\d\d)",
+)
 _ISO_COLUMN = re.compile(r"(?:[12]\d{3}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d)?\n)*+")
 
 
+@cache
+def _forms() -> list[re.Pattern[str]]:
+    """Compiled on first use, to keep start-up short."""
+    return [re.compile(spelling, re.IGNORECASE) for spelling in _SPELLINGS]
+
+
 def _fields(cell: str) -> dict[str, str] | None:
-    for form in _FORMS:
+    for form in _forms():
         if match := form.fullmatch(cell):
             fields = {name: text for name, text in match.groupdict().items() if text}
             if fields.get("name", "jan").lower() in _MONTHS:
@@ -73,7 +77,7 @@ def _fields(cell: str) -> dict[str, str] | None:
 
 def is_date(cell: str) -> bool:
     """Whether the cell has the shape of a date that is not also a plain number."""
-    return bool(_FORMS[0].fullmatch(cell) or _fields(cell))
+    return bool(_forms()[0].fullmatch(cell) or _fields(cell))
 
 
 def parse_dates(cells: Sequence[str], order: DateOrder | None, notes: list[str]) -> Dates:
