@@ -293,4 +293,4 @@ cdef Value integral(const Law* law, Point point, bint tails) noexcept nogil:
 cdef inline double log_of_density(double kappa, double area, double z) noexcept nogil:
     """One logarithm where possible: near alpha = 1 the factors are huge and cancel."""
     cdef double scaled = fabs(kappa) / M_PI * area
-    return log(scaled / z) if 1e-100 < z < 1e100 else log(scaled) - log(z)
+    return log(scaled / z) if 1e-100 < z < 1e40 else log(scaled) - log(z)
