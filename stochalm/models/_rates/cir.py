@@ -10,7 +10,7 @@ from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import HIGHEST_RATE, PositiveRate, Speed
+from stochalm.models._rates.base import HIGHEST_RATE, Speed
 from stochalm.models._rates.short_rate import ShortRateModel, decay_integral, running_total
 from stochalm.models._rates.square_root import RootVolatility, SquareRootProcess
 from stochalm.models._streams import Streams
@@ -27,7 +27,7 @@ class CIR(ShortRateModel):
 
     kind: Literal["cir"] = "cir"
     initial_rate: Annotated[Rate, Field(ge=0)]
-    mean_rate: PositiveRate
+    mean_rate: Annotated[Rate, Field(ge=1e-6)]
     speed: Speed
     volatility: RootVolatility
 

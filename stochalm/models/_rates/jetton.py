@@ -48,7 +48,7 @@ class _CubicReversion(RateModel):
     steps_per_year: Literal[1] = 1
     curve: YieldCurve = Field(default_factory=klein_curve)
     volatility: LogVolatility = 0.23
-    cubic_pull: float = Field(default=0.015, ge=0)
+    cubic_pull: float = Field(default=0.015, ge=0, le=1)
     linear_pull: float = Field(default=0.5, ge=0, le=1)
     shock: Shock = Field(default_factory=Normal)
     spreads: tuple[Spread, ...] = ()

@@ -86,7 +86,7 @@ def test_discounted_cir_bonds_are_martingales_at_annual_steps(volatility):
     "changes",
     [
         {"volatility": 1e-4},
-        {"volatility": 1, "mean_rate": 1e-6},
+        {"volatility": 1, "mean_rate": 1e-6, "speed": 1e-4},
         {"volatility": 0.02, "initial_rate": 0},
         {"speed": 10},
         {"speed": 1e-4},
