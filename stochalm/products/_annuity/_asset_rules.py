@@ -35,9 +35,15 @@ class Prepayment(CappedRate):
         """min(base + linear * gap + quadratic * gap^2, cap).
 
         The pool pays ``gap`` points more than a new mortgage at the end of the year.
+        ``current_coupon`` has a row for each year.
         """
-        gap: Array = POINTS * np.maximum(coupon - current_coupon, 0)
-        return np.minimum(self.base + gap * (self.linear + self.quadratic * gap), self.cap)
+        gap = coupon - current_coupon
+        np.maximum(gap, 0, out=gap)  # In place, since this is the busiest of the rules.
+        rate = self.quadratic * POINTS**2 * gap
+        rate += self.linear * POINTS
+        rate *= gap
+        rate += self.base
+        return np.minimum(rate, self.cap, out=rate)
 
 
 class Reinvestment(Parameters):

@@ -63,14 +63,16 @@ def _pool(company: Company, coupon: Array, later_coupons: Array) -> tuple[Array,
     for _ in range(years_left, term):
         annuities.append(discount * (1 + annuities[-1]))
 
+    prepayment = company.prepayment.rate(coupon, later_coupons[:term])
     balances = np.zeros_like(later_coupons)
     instalment = 1 / annuities.pop()
-    for balance, current in zip(balances, later_coupons[:term], strict=False):
-        prepayment = company.prepayment.rate(coupon, current)
-        instalment *= 1 - prepayment
+    for balance, staying in zip(balances, 1 - prepayment, strict=False):
+        instalment *= staying
         np.multiply(instalment, annuities.pop(), out=balance)
 
     if years_left == 0:
         return balances, np.zeros_like(coupon)
-    price = company.market_value.mortgage_price(coupon, years_left, current, prepayment)
+    price = company.market_value.mortgage_price(
+        coupon, years_left, later_coupons[-1], prepayment[-1]
+    )
     return balances, price * balances[-1]

@@ -54,10 +54,10 @@ def project(company: Company, conditions: Conditions, initial_assets: Array) -> 
 
     for t in range(company.years):
         interest[t] += bought * conditions.coupon[t]
-        for later, share in enumerate(conditions.balances[t], start=t + 1):
-            balance = bought * share
-            owing[later] += balance
-            interest[later] += balance * conditions.coupon[t]
+        balances = bought * conditions.balances[t]
+        owing[t + 1 :] += balances
+        balances *= conditions.coupon[t]
+        interest[t + 1 :] += balances
 
         one_year, competitor = conditions.one_year[t], conditions.competitor[t]
         loan_rate = company.reinvestment.loan_rate(one_year)
