@@ -105,7 +105,7 @@ class MarkovCurves(RateModel):
 
         def yields(maturity: float) -> Array:
             by_curve: Array = np.array([curve.par(maturity) for curve in self.curves])
-            return by_curve[states]
+            return by_curve.take(states)
 
         return self._scenarios(len(states), self._each_yield(yields))
 
