@@ -105,7 +105,8 @@ def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:
         ).reshape(-1, 4)
         for result in results.values()
     ]
-    label = product.label(product.capital)
+    # An outcome such as a claim is not itself a name for capital; a separate outcome is.
+    label, bare = product.label(product.capital), product.capital == product.headline
 
     def draw(axes: "Axes") -> None:
         for i, curve in enumerate(curves):
@@ -117,12 +118,17 @@ def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:
             fit_scale(axes, "x", [curve[:, 0] for curve in curves])
         else:
             axes.text(0.5, 0.5, "Too few scenarios differ to draw a curve", ha="center")
-        label_axis(axes, "x", product.unit(product.capital), f"Capital, as {label.lower()}")
+        label_axis(
+            axes,
+            "x",
+            product.unit(product.capital),
+            f"Capital, as {label.lower()}" if bare else label,
+        )
         label_axis(axes, "y", "fraction", "Ruin probability")
 
     return chart(
-        "Ruin probability against capital",
+        f"Ruin probability against {'capital' if bare else label.lower()}",
         draw,
-        caption="The chance that this much capital is not enough. Bands are 95% intervals.",
+        caption="The chance that this much is not enough. Bands are 95% intervals.",
         legend=legend_of(results),
     )

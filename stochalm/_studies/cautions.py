@@ -6,6 +6,9 @@ from contextlib import contextmanager
 
 from stochalm._support import warn
 
+# Every point of a sweep can raise a warning with its own figures.
+_MOST_A_SUBJECT = 12
+
 
 @contextmanager
 def recorded() -> Iterator[list[warnings.WarningMessage]]:
@@ -37,8 +40,11 @@ class Cautions:
         """Take note of the warnings raised within."""
         with recorded() as caught:
             yield
-        for warning in caught:
-            self.add(subject, str(warning.message))
+        messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+        for message in messages[:_MOST_A_SUBJECT]:
+            self.add(subject, message)
+        if rest := messages[_MOST_A_SUBJECT:]:
+            self.add(subject, f"{len(rest)} more warning(s), the last being: {rest[-1]}")
 
     def issue(self) -> tuple[str, ...]:
         """Warn of each once, and return them."""

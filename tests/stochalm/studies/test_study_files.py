@@ -1,6 +1,7 @@
 import hashlib
 import json
 import re
+import warnings
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 import stochalm as alm
 from stochalm._studies import bundled_studies, load_model, running
+from stochalm._studies.cautions import Cautions
 from stochalm._studies.loading import load_study
 from stochalm.shocks import Stable
 
@@ -140,6 +142,16 @@ def test_a_mistake_is_named_before_any_work(study, stochalm, monkeypatch, text, 
 def test_a_mistake_at_the_top_is_named(study, head, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         alm.run_study(study(A, head + '\n[product]\nkind = "maturity-guarantee"\n'))
+
+
+def test_a_flood_of_warnings_is_cut_short_and_counted():
+    cautions = Cautions()
+    with cautions.about("sweep"):
+        for point in [*range(30), 0]:
+            warnings.warn(f"point {point}", stacklevel=1)
+    with pytest.warns(alm.ReliabilityWarning):
+        lines = cautions.issue()
+    assert lines[11:] == ("sweep: point 11", "sweep: 18 more warning(s), the last being: point 29")
 
 
 def test_a_byte_order_mark_is_read_and_utf16_is_refused(study):
