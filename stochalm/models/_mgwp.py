@@ -129,7 +129,10 @@ class MGWP(Model):
     def _log_returns(self, dividend_shocks: Array, yield_shocks: Array) -> Array:
         log_yields = self._log_yields(_bounded(yield_shocks), self._log_initial_yield)
         log_multiple = _bounded(dividend_shocks[:, 1:]) + self.dividend_growth - log_yields[:, 1:]
-        logs: Array = log_yields[:, :-1] + np.logaddexp(log_multiple, math.log1p(-self.tax))
+        # Beyond 40 the dividend is lost in rounding beside the price, and may be left out.
+        capped = log_multiple.clip(None, 40)
+        logs: Array = np.log(np.exp(capped) + (1 - self.tax)) + (log_multiple - capped)
+        logs += log_yields[:, :-1]
         return logs
 
     @property
