@@ -26,7 +26,7 @@ def evaluate(
     parameterization: str = "S1",
     route: str = "fourier",
 ) -> Values:
-    """logpdf, logcdf, logsf and the slope of logpdf at one point, to about 20 digits."""
+    """logpdf, logcdf, logsf and the slope of logpdf at one point, to 18 digits or more."""
     y = standardise(x, alpha, beta, loc, scale, parameterization)
     with mp.workprec(128):
         logpdf, logcdf, logsf, slope = ROUTES[route](y, mpf(alpha), mpf(beta))
