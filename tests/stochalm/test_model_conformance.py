@@ -80,8 +80,10 @@ def test_the_seed_decides_the_scenarios(model):
 
 
 @each_model()
-def test_scenario_k_does_not_depend_on_the_count(model):
+def test_scenario_k_does_not_depend_on_the_count_or_the_workers(model):
     many = simulated(model, BLOCK_SIZE + 3, years=1)
+    threaded = alm.simulate(model, years=1, scenarios=BLOCK_SIZE + 3, seed=1, workers=2)
+    np.testing.assert_array_equal(values(threaded), many)
     for count in (1, 5):
         np.testing.assert_array_equal(simulated(model, count, years=1), many[:, :count])
     if model.scenario_count() is None:

@@ -103,26 +103,40 @@ class Academy(RateModel):
 
         return self._scenarios(len(long), self._each_yield(yields))
 
+    @np.errstate(over="ignore")
     def _long_and_spread(self, draws: Draws) -> tuple[Array, Array]:
         shocks = [draws[f"{name}_shock"].T for name in ("long", "spread", "volatility")]
         short_start, long_start = self.curve.par([1, 20])
         long = started_at(long_start, shocks[0])
         spread = started_at(long_start - short_start, shocks[0])
         lowest, highest, log_mean = np.log([*self.long_range, self.mean_long_rate])
+        log_limits = np.log([LOWEST_RATE, HIGHEST_RATE])
+        # The equations' constant terms, gathered.
+        v_drift = self.volatility_reversion * math.log(self.mean_volatility)
+        long_drift = self.long_reversion * log_mean + self.steepness * self.mean_spread
+        spread_drift = self.spread_reversion * self.mean_spread - self.tilt * log_mean
+
         log_long = np.log(long[0])
         v = np.full_like(log_long, math.log(self.initial_volatility))
-        for t, month in enumerate(zip(*shocks, strict=True)):
-            z1, z2, z3 = (z.clip(-LARGEST_SHOCK, LARGEST_SHOCK) for z in month)
-            v += self.volatility_reversion * (math.log(self.mean_volatility) - v)
+        for t, (z1, z2, z3) in enumerate(zip(*shocks, strict=True)):
+            v *= 1 - self.volatility_reversion
+            v += v_drift
             v += self.volatility_of_volatility * z3
             c = log_long.clip(lowest, highest)
-            level_gap, spread_gap = log_mean - c, self.mean_spread - spread[t]
-            log_long = c + self.long_reversion * level_gap + self.steepness * spread_gap
-            log_long += np.exp(v.clip(-100, 100)) * z1
-            np.exp(log_long.clip(math.log(LOWEST_RATE), math.log(HIGHEST_RATE)), out=long[t + 1])
-            change = self.spread_reversion * spread_gap - self.tilt * level_gap
-            change += self.spread_volatility * long[t] * z2
-            np.add(spread[t], change, out=spread[t + 1])
+
+            np.exp(v.clip(-100, 100, out=v), out=log_long)
+            log_long *= z1
+            log_long += (1 - self.long_reversion) * c
+            log_long -= self.steepness * spread[t]
+            log_long += long_drift
+            np.exp(log_long.clip(*log_limits, out=log_long), out=long[t + 1])
+
+            a = z2.clip(-LARGEST_SHOCK, LARGEST_SHOCK, out=spread[t + 1])
+            a *= long[t]
+            a *= self.spread_volatility
+            a += (1 - self.spread_reversion) * spread[t]
+            a += self.tilt * c
+            a += spread_drift
         return long, spread
 
 
