@@ -1,6 +1,6 @@
 """Asset-liability studies with heavy-tailed shocks: models, products and measures of risk."""
 
-from stablecore._version import __version__
+from stablecore import __version__
 from stochalm import checks, datasets, models, products, shocks
 from stochalm._curves import YieldCurve
 from stochalm._engine import Result, connect, run, simulate
