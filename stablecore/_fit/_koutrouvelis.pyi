@@ -1,6 +1,8 @@
 from stablecore._types import FloatArray
 
 MOST_FREQUENCIES: int
+MODULUS_STEP: float
+PHASE_STEP: float
 
 def modulus_regression(
     data: FloatArray,

@@ -18,10 +18,10 @@ cdef enum:
     BATCH = 64      # observations advanced together, which lets the compiler vectorise
     BLOCK = 65536   # observations between checks for Ctrl-C
 
-MOST_FREQUENCIES = MOST
+cdef double modulus_step = M_PI / 25
+cdef double phase_step = M_PI / 50
 
-cdef double MODULUS_STEP = M_PI / 25
-cdef double PHASE_STEP = M_PI / 50
+MOST_FREQUENCIES, MODULUS_STEP, PHASE_STEP = MOST, modulus_step, phase_step
 
 
 cdef inline void unit_circle(double turns, double* cosine, double* sine) noexcept nogil:
@@ -143,11 +143,11 @@ def modulus_regression(
     cdef double ones[MOST]
     cdef double power, alpha, intercept
     cdef int k
-    sample_cf(data, centre, MODULUS_STEP / scale, count, real, imag)
+    sample_cf(data, centre, modulus_step / scale, count, real, imag)
     for k in range(count):
         power = fmin(fmax(real[k] * real[k] + imag[k] * imag[k], 1e-300), 1 - 1e-15)
         y[k] = log(-log(power) / 2)
-        log_t[k] = log(MODULUS_STEP * (k + 1))
+        log_t[k] = log(modulus_step * (k + 1))
         ones[k] = 1
     alpha, intercept = regress(
         y, log_t, ones, count, alpha_range[0], alpha_range[1], 0 if scale_known else NAN
@@ -170,11 +170,11 @@ def phase_regression(
     cdef double t[MOST]
     cdef double angle, previous = 0, beta, shift
     cdef int k
-    sample_cf(data, centre, PHASE_STEP / scale, count, real, imag)
+    sample_cf(data, centre, phase_step / scale, count, real, imag)
     for k in range(count):
         angle = atan2(imag[k], real[k])
         phase[k] = previous = angle + 2 * M_PI * rint((previous - angle) / (2 * M_PI))
-        t[k] = PHASE_STEP * (k + 1)
+        t[k] = phase_step * (k + 1)
         skew[k] = skew_phase(alpha, t[k]) + drift / scale * t[k]
     beta, shift = regress(
         phase, skew, t, count, beta_range[0], beta_range[1], (loc - centre) / scale

@@ -7,33 +7,50 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablecore._fit._koutrouvelis import modulus_regression, phase_regression
+from stablecore._fit._koutrouvelis import (
+    MODULUS_STEP,
+    PHASE_STEP,
+    modulus_regression,
+    phase_regression,
+)
 from stablecore._fit.constraints import Constraints, Estimate, loc_drift
 from stablecore._fit.sample import quantile, require_spread
 from stablecore._stable import Stable
 from stablecore._types import FloatArray
 
+
+class _Table(NamedTuple):
+    step: float
+    counts: dict[float, tuple[int, int, int]]
+
+
 # How many frequencies each regression takes, by alpha and sample size: Koutrouvelis (1980).
 _SIZES = (200, 800, 1600)
-_K = {
-    0.3: (134, 124, 118),
-    0.5: (86, 68, 56),
-    0.7: (30, 24, 20),
-    0.9: (28, 22, 18),
-    1.1: (24, 18, 15),
-    1.3: (22, 16, 14),
-    1.5: (11, 11, 11),
-    1.9: (9, 9, 9),
-}
-_L = {
-    0.3: (70, 68, 66),
-    0.5: (40, 38, 36),
-    0.7: (24, 16, 16),
-    0.9: (14, 14, 14),
-    1.1: (16, 18, 17),
-    1.5: (12, 14, 15),
-    1.9: (9, 10, 11),
-}
+_K = _Table(
+    MODULUS_STEP,
+    {
+        0.3: (134, 124, 118),
+        0.5: (86, 68, 56),
+        0.7: (30, 24, 20),
+        0.9: (28, 22, 18),
+        1.1: (24, 18, 15),
+        1.3: (22, 16, 14),
+        1.5: (11, 11, 11),
+        1.9: (9, 9, 9),
+    },
+)
+_L = _Table(
+    PHASE_STEP,
+    {
+        0.3: (70, 68, 66),
+        0.5: (40, 38, 36),
+        0.7: (24, 16, 16),
+        0.9: (14, 14, 14),
+        1.1: (16, 18, 17),
+        1.5: (12, 14, 15),
+        1.9: (9, 10, 11),
+    },
+)
 
 _PILOT_K = 10
 _PILOT_PASSES = 2
@@ -134,13 +151,13 @@ def _settle(
     return last_ticks, False
 
 
-def _frequencies(table: dict[float, tuple[int, int, int]], alpha: float, n: int) -> int:
-    """Interpolate a table linearly, holding its edge values for larger samples and other alpha."""
+def _frequencies(table: _Table, alpha: float, n: int) -> int:
+    """Interpolate a table linearly, holding its edge values beyond it, and keep clear of noise."""
     first = 0 if n < _SIZES[1] else 1
     weight = min(max((n - _SIZES[first]) / (_SIZES[first + 1] - _SIZES[first]), 0), 1)
-    counts = [row[first] + weight * (row[first + 1] - row[first]) for row in table.values()]
-    count = float(np.interp(alpha, list(table), counts))
-    if n < _SIZES[0] and count > _PILOT_K:
-        # |phi|^2 = exp(-2 t^alpha) sinks into noise of 1 / n, so smaller samples must stop sooner.
-        count = max(count * math.log(n, _SIZES[0]) ** (1 / alpha), _PILOT_K)
-    return round(count)
+    counts = [row[first] + weight * (row[first + 1] - row[first]) for row in table.counts.values()]
+    tabulated = float(np.interp(alpha, list(table.counts), counts))
+    # Noise adds 1 / n to |phi|^2 = exp(-2 t^alpha). In small samples the tables run on into it,
+    # which biases alpha downward, so stop where |phi|^2 has fallen to e / n.
+    audible: float = ((math.log(n) - 1) / 2) ** (1 / alpha) / table.step
+    return round(min(tabulated, max(audible, _PILOT_K)))

@@ -25,6 +25,9 @@ _LARGEST_SIZE = 64
 _SHUFFLES = 4
 _FREE = Constraints("S0")
 
+# For a law that is not stable, alpha depends on the frequencies: every size must use the same.
+_K = 10
+
 
 @dataclass(frozen=True)
 class Addition:
@@ -77,4 +80,4 @@ def sums(values: FloatArray, size: int) -> FloatArray:
 
 
 def _alpha(values: FloatArray) -> float:
-    return first_regression(np.sort(values), _FREE).alpha
+    return first_regression(np.sort(values), _FREE, _K).alpha

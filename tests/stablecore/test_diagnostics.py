@@ -93,7 +93,7 @@ def test_alpha_rises_under_addition_only_if_the_variance_is_finite():
     assert min(stable.in_order_rise.p_value, stable.shuffled_rise.p_value) > 0.05
     assert student.shuffled_rise.p_value <= 0.05
     assert student.sizes == (1, 4, 16, 64)
-    expected = sc.fit(STUDENT.reshape(-1, 16).sum(axis=1), "koutrouvelis").law.alpha
+    expected = sc.fit(STUDENT.reshape(-1, 16).sum(axis=1), "koutrouvelis", K=10).law.alpha
     assert student.in_order[2] == expected
 
 

@@ -21,7 +21,7 @@ def test_koutrouvelis_matches_the_plain_regressions(n, K, L, loc):
 
 @pytest.mark.parametrize(
     ("alpha", "n", "K", "L"),
-    [(1.5, 800, 11, 14), (0.5, 200, 86, 40), (0.9, 5000, 18, 14), (0.6, 500, 52, 30)],
+    [(1.5, 800, 11, 14), (1.9, 200, 9, 9), (0.9, 5000, 18, 14), (0.34, 1200, 109, 61)],
 )
 def test_default_frequencies_follow_the_tables(alpha, n, K, L, monkeypatch):
     kernels = {}
@@ -30,6 +30,12 @@ def test_default_frequencies_follow_the_tables(alpha, n, K, L, monkeypatch):
         monkeypatch.setattr(driver, name, kernels[name])
     sc.fit(sc.Stable(alpha).rvs(n, rng=1), "koutrouvelis", fixed={"alpha": alpha})
     assert [kernel.call_args.args[3] for kernel in kernels.values()] == [K, L]
+
+
+def test_small_samples_do_not_bias_a_small_alpha():
+    samples = sc.Stable(0.5, 0.3).rvs((200, 240), rng=0)
+    alphas = [sc.fit(data, "koutrouvelis").law.alpha for data in samples]
+    assert np.mean(alphas) == pytest.approx(0.5, abs=0.015)
 
 
 def test_a_scale_that_runs_away_is_reported():
