@@ -48,7 +48,7 @@ def extension_for(source: Path) -> Extension:
     return Extension(
         ".".join(source.with_suffix("").parts),
         [path.as_posix() for path in [source, *(sorted(VECTOR.glob("*.c")) if vector else [])]],
-        depends=[path.as_posix() for path in sorted(VECTOR.glob("*.h" if vector else "loops.h"))],
+        depends=[path.as_posix() for path in sorted(VECTOR.glob("*.h"))],
         include_dirs=[VECTOR.as_posix(), numpy.get_include()],
         define_macros=[("Py_LIMITED_API", "0x030B0000")],
         py_limited_api=True,

@@ -76,6 +76,15 @@ def test_a_seed_gives_the_same_draws_however_they_are_asked_for():
     assert law.rvs((0, 2), np.random.MT19937(1)).shape == (0, 2)
 
 
+@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.PCG64DXSM, np.random.Philox])
+def test_a_long_call_takes_and_leaves_the_generator_as_numpy_would(bits):
+    law = sc.Stable(1.3, 0.4)
+    ours, plain = (np.random.Generator(bits(11)) for _ in range(2))
+    assert ours.integers(9, dtype=np.uint32) == plain.integers(9, dtype=np.uint32)  # half a word
+    assert_array_equal(law.rvs(5001, ours), from_uniforms(law, *plain.random((5001, 2)).T))
+    assert_array_equal(*(rng.integers(2**32, size=5, dtype=np.uint32) for rng in (ours, plain)))
+
+
 def python_with(isa, *arguments):
     environment = {**os.environ, "STABLECORE_ISA": isa}
     command = [sys.executable, *arguments]
