@@ -105,13 +105,16 @@ def characteristic_function(
     )
     with np.errstate(all="ignore"):  # 0 and infinity are put right at the end
         scaled = scale * t
-        decay = np.abs(scaled) ** alpha
+        in_range = np.isfinite(scaled) & (scaled != 0)
+        decay = np.where(in_range, np.abs(scaled) ** alpha, scale**alpha * np.abs(t) ** alpha)
+        phase = np.sign(t) * decay * tangent(alpha)
         if form == "S0":
-            phase = scaled * drift(alpha, np.log(np.abs(scaled)))
+            near_one = scaled * drift(alpha, np.log(np.abs(scaled)))
+            phase = np.where(abs(alpha - 1) < 0.5, near_one, phase - scaled * tangent(alpha))
         else:
-            at_one = scaled * drift(1.0, np.log(np.abs(t)))
-            phase = np.where(alpha == 1, at_one, np.sign(t) * decay * tangent(alpha))
-        value = np.exp(-decay + 1j * (loc * t + beta * np.where(scaled == 0, 0, phase)))
+            phase = np.where(alpha == 1, scaled * drift(1.0, np.log(np.abs(t))), phase)
+        lean = np.where((scaled == 0) | (beta == 0), 0, beta * phase)
+        value = np.exp(-decay + 1j * (loc * t + lean))
     return np.where(decay > 746, 0j, value)[()]
 
 

@@ -91,6 +91,7 @@ class LevyStable(stats.rv_continuous):
     """
 
     _parameterization: _Form = "S1"
+    pdf_default_method = cdf_default_method = "piecewise"
 
     @property
     def parameterization(self) -> _Form:

@@ -103,17 +103,17 @@ class Stable:
         return self._evaluate(Function.LOGSF, x)
 
     @_elementwise
-    def ppf(self, p: ArrayLike) -> np.float64 | FloatArray:
+    def ppf(self, p: ArrayLike, /) -> np.float64 | FloatArray:
         """The value with probability p below it."""
         return self._evaluate(Function.PPF, p)
 
     @_elementwise
-    def isf(self, p: ArrayLike) -> np.float64 | FloatArray:
+    def isf(self, p: ArrayLike, /) -> np.float64 | FloatArray:
         """The value with probability p above it."""
         return self._evaluate(Function.ISF, p)
 
     @_elementwise
-    def cf(self, t: ArrayLike) -> np.complex128 | NDArray[np.complex128]:
+    def cf(self, t: ArrayLike, /) -> np.complex128 | NDArray[np.complex128]:
         """The characteristic function, E exp(i t X)."""
         return characteristic_function(
             t, self.alpha, self.beta, self.loc, self.scale, self.parameterization
@@ -154,6 +154,10 @@ class Stable:
         """The variance, which is infinite unless alpha is 2."""
         return 2 * self.scale * self.scale if self.alpha == 2 else math.inf
 
+    def std(self) -> float:
+        """The standard deviation, which is infinite unless alpha is 2."""
+        return math.sqrt(2) * self.scale if self.alpha == 2 else math.inf
+
     def median(self) -> float:
         """The value with half the probability on each side."""
         return float(self.ppf(0.5))
@@ -186,7 +190,7 @@ class Stable:
         """The mean of X, given that it lies in the tail of probability p.
 
         That is E[X | X <= ppf(p)] for the lower tail and E[X | X >= isf(p)] for the upper, with no
-        change of sign. It is infinite in a heavy tail when alpha <= 1.
+        change of sign; the worst 5% is p = 0.05. It is infinite in a heavy tail when alpha <= 1.
         """
         if tail not in ("lower", "upper"):
             raise ValueError(f"tail must be 'lower' or 'upper', got {tail!r}")
@@ -197,9 +201,10 @@ class Stable:
     def _tail_mean(self, p: float, upper: bool) -> float:
         if not 0 < p < 1:
             return self.mean() if p == 1 else self.support()[upper] if p == 0 else math.nan
-        alpha, beta, loc, scale, s1 = self._kernel
+        alpha, beta, loc, scale, s1 = (self.to("S0") if self.alpha == 1 else self)._kernel
         sign = 1 if upper else -1
-        return loc + sign * upper_tail_mean(p, alpha, sign * beta, scale, s1)
+        unit = min(scale, 1)  # far quantiles at a large scale would overflow before the mean does
+        return loc + sign * upper_tail_mean(p, alpha, sign * beta, unit, s1) * (scale / unit)
 
     def sum(self, n: float) -> "Stable":
         """The law of the sum of n independent copies. ``sum(1 / 12)`` undoes ``sum(12)``."""
@@ -241,17 +246,23 @@ class Stable:
             return NotImplemented
         return replace(self, loc=self.loc + float(shift))
 
-    def __mul__(self, factor: Real) -> "Stable":
-        if not isinstance(factor, AnyReal):
-            return NotImplemented
-        size = abs(factor := float(factor))
-        if not 0 < size < math.inf:
-            raise ValueError(f"a law's factor must be finite and not 0, got {factor!r}")
-        loc = factor * self.loc
+    def _stretched(self, times: Real, over: Real) -> "Stable":
+        if not isinstance(times, AnyReal) or not isinstance(over, AnyReal):
+            raise TypeError("a law can be multiplied or divided only by one real number")
+        times, over = float(times), float(over)
+        if not (0 < abs(times) < math.inf and 0 < abs(over) < math.inf):
+            raise ValueError("a law's factor or divisor must be finite and not 0")
+        factor, loc = times / over, times * self.loc / over
         if self.alpha == 1 and self.parameterization != "S0":
-            loc += factor * self.beta * self.scale * float(drift(1.0, math.log(size)))
+            loc += factor * self.beta * self.scale * float(drift(1.0, math.log(abs(factor))))
         beta = self.beta * math.copysign(1, factor) + 0.0
-        return replace(self, beta=beta, loc=loc + 0.0, scale=size * self.scale)
+        return replace(self, beta=beta, loc=loc + 0.0, scale=abs(times * self.scale / over))
+
+    def __mul__(self, factor: Real) -> "Stable":
+        return self._stretched(factor, 1)
+
+    def __truediv__(self, divisor: Real) -> "Stable":
+        return self._stretched(1, divisor)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -260,10 +271,10 @@ class Stable:
         return self * -1
 
     def __sub__(self, shift: Real) -> "Stable":
-        return self + -shift
+        return -(-self + shift)
 
     def __rsub__(self, shift: Real) -> "Stable":
         return -self + shift
 
-    def __truediv__(self, divisor: Real) -> "Stable":
-        return self * (1 / divisor)
+
+Stable.__module__ = "stablecore"  # so that pickles name the public home

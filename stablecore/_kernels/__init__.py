@@ -2,5 +2,6 @@
 
 ``simd`` (vector loops), ``law`` (constants of one law), ``closed_forms``, ``bergstrom``,
 ``zolotarev``, ``standard`` (the choice between those three), ``quantile``, ``table``,
-``functions`` (location, scale and arrays). ``sampler`` needs ``simd`` and ``law`` alone.
+``frame`` (location and scale), ``functions`` (pdf to isf, on arrays). ``sampler`` needs ``simd``
+and ``law`` alone.
 """

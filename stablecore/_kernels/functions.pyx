@@ -4,46 +4,26 @@ Every function is a simple transform of one of three curves of the standard law:
 the logit of the distribution function, and that logit's inverse.
 """
 
-from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY, NAN, copysign, exp, fabs, isfinite, isinf, isnan, log, nextafter
+from libc.math cimport INFINITY, NAN, copysign, exp, fabs, isfinite, isinf, isnan, log
 
-from stablecore._kernels.law cimport (
-    Law, Value, locate, log_tail_weight, move_origin, prepare, unit_alpha_shift
+from stablecore._kernels.bergstrom cimport tail_series
+from stablecore._kernels.frame cimport (
+    Frame, inside_support, set_frame, support_edge, to_caller, to_standard
 )
+from stablecore._kernels.law cimport Law, Point, Value, log_tail_weight, prepare, side_of
 from stablecore._kernels.quantile cimport solve
 from stablecore._kernels.simd cimport Loops, chosen_loops
 from stablecore._kernels.standard cimport evaluate
 from stablecore._kernels.table cimport LOG_DENSITY, LOGIT, QUANTILE, Curve, Table
 
+cdef double PURE_POWER = 37  # a logit beyond which a tail's first term is exact
 cdef const Loops* loops = chosen_loops()
-
-
-cdef struct Frame:  # how the caller's axis lies on the standard law's
-    double loc, scale, log_scale, shift
-    bint about_zeta
 
 
 cpdef inline Curve curve_of(Function function) noexcept nogil:
     if function == PDF or function == LOGPDF:
         return LOG_DENSITY
     return QUANTILE if function >= PPF else LOGIT
-
-
-cdef inline void set_frame(
-    Frame* frame, const Law* law, double loc, double scale, bint s1
-) noexcept nogil:
-    frame.loc = loc
-    frame.scale = scale
-    frame.log_scale = log(scale)
-    frame.shift = unit_alpha_shift(law.beta, scale) if s1 and law.alpha == 1 else 0
-    frame.about_zeta = s1 and law.alpha != 1
-
-
-cdef inline double standardised(const Frame* frame, double x) noexcept nogil:
-    cdef double gap = x - frame.loc
-    if isinf(gap):
-        return 2 * ((0.5 * x - 0.5 * frame.loc) / frame.scale)
-    return gap / frame.scale - frame.shift
 
 
 cdef inline double logit_of(Function function, double p) noexcept nogil:
@@ -65,45 +45,33 @@ cdef inline void finish(Function function, int n, double* values) noexcept nogil
         loops.log_logistic(n, values, 1 if function == LOGCDF else -1)
 
 
-cdef Value past_the_doubles(const Law* law, const Frame* frame, double x) noexcept nogil:
-    """A finite x whose standardised value overflows: the tail's first term is exact."""
+cdef Value past_the_doubles(Law* law, const Frame* frame, double x) noexcept nogil:
+    """A finite x whose standardised value overflows. Only a light tail refuses the series here."""
     cdef double half_gap = 0.5 * x - 0.5 * frame.loc
     cdef double log_z = log(fabs(half_gap)) + log(2) - frame.log_scale
-    cdef double log_tail = log_tail_weight(law, half_gap) - law.alpha * log_z
-    return Value(log_tail + log(law.alpha) - log_z, copysign(log_tail, half_gap))
-
-
-cdef double inside_support(Law* law, const Frame* frame, double x) noexcept nogil:
-    """Step a quantile back in where rounding has put it on or past the edge of the support."""
-    cdef double step = 0
-    for _ in range(64):
-        if not locate(law, standardised(frame, x), frame.about_zeta).z * law.beta <= 0:
-            break
-        step = 2 * step if step else nextafter(x, law.beta * INFINITY) - x
-        x += step
-    return x
+    cdef Value value = Value(-INFINITY, INFINITY)
+    tail_series(law, side_of(law, half_gap), log_z, True, &value)
+    return Value(value.log_density, value.logit if half_gap > 0 else -value.logit)
 
 
 cdef inline double from_quantile(
     Law* law, const Frame* frame, double logit, double v
 ) noexcept nogil:
-    if isinf(v):  # a small scale may bring it back in range
+    if isinf(v) and fabs(logit) > PURE_POWER:  # a small scale may bring it back in range
         return frame.loc + copysign(
             exp((log_tail_weight(law, v) + fabs(logit)) / law.alpha + frame.log_scale), v
         )
-    cdef double x = frame.loc + frame.scale * (
-        move_origin(law, v, law.centred, frame.about_zeta) + frame.shift
-    )
-    if law.one_sided and fabs(x) < DBL_MAX:
-        return inside_support(law, frame, x)
-    return x
+    if isinf(v):
+        return v
+    cdef double x = to_caller(law, frame, v)
+    return inside_support(law, frame, x) if law.one_sided else x
 
 
 cdef double exact_quantile(Law* law, const Frame* frame, double logit) noexcept nogil:
     if isfinite(logit):
         return from_quantile(law, frame, logit, solve(law, logit, NAN))
     if law.one_sided and logit * law.beta < 0:
-        return frame.loc + frame.scale * move_origin(law, 0, True, frame.about_zeta)
+        return support_edge(law, frame)
     return logit
 
 
@@ -112,12 +80,12 @@ cdef double exact(Function function, Law* law, const Frame* frame, double x) noe
     cdef Curve curve = curve_of(function)
     if curve == QUANTILE:
         return exact_quantile(law, frame, logit_of(function, x))
-    cdef double standard = standardised(frame, x)
+    cdef Point point = Point(to_standard(law, frame, x, False), to_standard(law, frame, x, True))
     cdef Value value
-    if isinf(standard) and isfinite(x):
+    if isinf(point.x) and isfinite(x):
         value = past_the_doubles(law, frame, x)
     else:
-        value = evaluate(law, locate(law, standard, frame.about_zeta), curve == LOGIT)
+        value = evaluate(law, point, curve == LOGIT)
     return value.logit if curve == LOGIT else value.log_density - frame.log_scale
 
 
@@ -161,11 +129,12 @@ cdef inline void move_frame(
 cdef inline double table_argument(
     Function function, Law* law, const Frame* frame, double x
 ) noexcept nogil:
-    cdef double v
-    if curve_of(function) == QUANTILE:
-        v = logit_of(function, x)
-        return NAN if v == 0 and law.skew == 0 else v  # the kernel keeps this median exactly 0
-    return move_origin(law, standardised(frame, x), frame.about_zeta, law.centred)
+    cdef Curve curve = curve_of(function)
+    cdef double v = logit_of(function, x) if curve == QUANTILE else to_standard(
+        law, frame, x, law.centred
+    )
+    # NaN sends a symmetric law's centre to the kernel, which keeps it exact.
+    return NAN if law.skew == 0 and v == 0 and curve != LOG_DENSITY else v
 
 
 def from_table(

@@ -46,11 +46,15 @@ cpdef double tan_half_pi(double alpha) noexcept nogil
 cpdef double unit_alpha_shift(double beta, double scale) noexcept nogil
 
 
+cdef inline bint cancels(double total, double term) noexcept nogil:
+    return fabs(total) < fabs(term) / 32
+
+
 cdef inline double move_origin(Law* law, double value, bint from_zeta, bint to_zeta) noexcept nogil:
     """Turn x into z or z into x, with the skew to 31 digits where the two nearly cancel."""
     cdef double sign = to_zeta - from_zeta
     cdef double moved = value + sign * law.skew
-    if sign == 0 or fabs(moved) >= fabs(law.skew) / 32:
+    if sign == 0 or not cancels(moved, law.skew):
         return moved
     return moved + sign * rest_of_skew(law)
 

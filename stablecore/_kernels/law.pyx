@@ -51,6 +51,8 @@ cdef inline double reduced_alpha(double alpha, double delta) noexcept nogil:
 
 
 cdef inline double tangent_of(double alpha, double delta) noexcept nogil:
+    if fabs(delta) == 0.5:  # exactly, so that the Levy law's edge is a round number
+        return -2 * delta
     cdef double reduced = tan(M_PI_2 * reduced_alpha(alpha, delta))
     return -1 / reduced if 0.5 <= alpha <= 1.5 else reduced
 
@@ -104,7 +106,7 @@ cdef void prepare(Law* law, double alpha, double beta) noexcept nogil:
     law.delta = alpha - 1 if alpha != 1 else DELTA_AT_ONE
     cdef double tangent = tangent_of(alpha, law.delta)
     law.skew = beta * tangent
-    law.skew_rest = NAN
+    law.skew_rest = 0 if fabs(law.delta) == 0.5 else NAN
     law.cosine = 1 / sqrt(1 + law.skew * law.skew)
     law.log_cosine = log(law.cosine)
     fill_side(&law.above, law, beta, fabs(tangent))

@@ -66,8 +66,9 @@ cdef double solve(Law* law, double logit, double guess) noexcept nogil:
     cdef double v = first_guess(law, logit) if isnan(guess) or isinf(guess) else guess
     cdef double stride = 2, before = INFINITY, last = INFINITY, miss, step, proposed
     cdef Value value
-    if law.one_sided and law.centred:  # the light tail is a power of z, all the way down
+    if law.centred and (law.one_sided or law.alpha < 0.02):  # powers of z all the way down
         width = 1e-300
+    if law.centred and law.one_sided:
         lo, hi = (0.0, hi) if law.beta > 0 else (lo, 0.0)
 
     for _ in range(200):

@@ -201,3 +201,31 @@ def test_ctrl_c_stops_a_call_that_would_take_an_hour():
             sc.ppf(0.3, alpha, beta)
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.parametrize("size", [1, 2000])
+@pytest.mark.parametrize("alpha", [1 + 1e-6, 1 - 1e-9])
+def test_a_huge_location_may_cancel_against_zeta(alpha, size):
+    law = sc.Stable(alpha, 0.5, 0, 0.3, parameterization="S0").to("S1")
+    expected = evaluate(0.1, alpha, 0.5, law.loc, 0.3)
+    assert_allclose(law.logpdf(np.full(size, 0.1)), float(expected.logpdf), atol=1e-13, rtol=0)
+    assert_allclose(law.ppf(np.full(size, float(mpmath.exp(expected.logcdf)))), 0.1, rtol=1e-12)
+
+
+@pytest.mark.parametrize("alpha", [0.1, 0.13, 0.3, 0.9])
+def test_no_probability_lies_beyond_the_support(alpha):
+    law = sc.Stable(alpha, 1, 0.2, 3, parameterization="S0")
+    edge = law.support()[0]
+    assert law.logcdf(edge) == -np.inf
+    assert law.logcdf(np.nextafter(edge, np.inf)) > -np.inf
+    assert sc.Stable(0.5, 1, parameterization="S0").support()[0] == -1
+
+
+def test_quantiles_reach_the_scales_of_a_tiny_alpha():
+    x = np.array([-1e-200, 1e-140, 1e-20, 1e250])
+    assert_allclose(sc.ppf(sc.cdf(x, 0.004, 0.5), 0.004, 0.5), x, rtol=1e-9)
+    assert sc.ppf(0.5, 1e-10, 1) == np.inf  # cdf is near exp(-1) at every positive double
+
+
+def test_a_symmetric_law_has_exactly_half_below_its_centre():
+    assert_array_equal(sc.cdf(np.zeros((200, 1)), [0.3, 1.4, 2]), 0.5)

@@ -136,3 +136,19 @@ def test_expected_shortfall_of_the_normal_law():
     assert_allclose(law.expected_shortfall(p), 1 - spread, rtol=1e-12)
     assert_allclose(law.expected_shortfall(p, tail="upper"), 1 + spread, rtol=1e-12)
     assert_allclose(law.expected_shortfall([0, 1, 2]), [-np.inf, 1, np.nan])
+
+
+def test_nothing_overflows_on_the_way_to_a_finite_answer():
+    unit = sc.Stable(1.5).expected_shortfall(0.01)
+    assert sc.Stable(1.5, scale=1e280).expected_shortfall(0.01) == pytest.approx(1e280 * unit)
+    for t, law in [
+        (1e200, sc.Stable(0.001, 0.5, 0, 1e200)),
+        (1e-320, sc.Stable(0.01, 0.5).to("S0")),
+    ]:
+        assert_allclose(law.cf(t), expected_cf(law, t), rtol=1e-12)
+
+
+def test_arithmetic_is_exact_where_it_can_be():
+    assert sc.Stable(1.5, 0.2, 49, 49) / 49 - np.uint8(1) == sc.Stable(1.5, 0.2)
+    with pytest.raises(ValueError, match="not 0"):
+        sc.Stable(1.5) / 0

@@ -1,0 +1,39 @@
+from libc.math cimport isinf
+
+from stablecore._kernels.law cimport Law, cancels, move_origin
+
+
+# How the caller's axis, with its location and scale, lies on the standard law's.
+cdef struct Frame:
+    double loc, scale, log_scale, shift
+    bint about_zeta
+
+
+cdef void set_frame(Frame* frame, const Law* law, double loc, double scale, bint s1) noexcept nogil
+cdef double rounding_of(const Frame* frame, double x, double standard) noexcept nogil
+cdef double exactly_to_caller(Law* law, const Frame* frame, double v, bint from_zeta) noexcept nogil
+cdef double support_edge(Law* law, const Frame* frame) noexcept nogil
+cdef double inside_support(Law* law, const Frame* frame, double x) noexcept nogil
+
+
+cdef inline double to_standard(Law* law, const Frame* frame, double x, bint to_zeta) noexcept nogil:
+    """The caller's x as z, or as x in S0."""
+    cdef double gap = x - frame.loc, standard, moved
+    if isinf(gap):
+        standard = 2 * ((0.5 * x - 0.5 * frame.loc) / frame.scale)
+    else:
+        standard = gap / frame.scale - frame.shift
+    if frame.about_zeta == to_zeta:
+        return standard
+    moved = move_origin(law, standard, frame.about_zeta, to_zeta)
+    return moved + rounding_of(frame, x, standard) if cancels(moved, law.skew) else moved
+
+
+cdef inline double to_caller(Law* law, const Frame* frame, double v) noexcept nogil:
+    """The caller's x, from the variable of ``quantile.solve``."""
+    cdef double x = frame.loc + frame.scale * (
+        move_origin(law, v, law.centred, frame.about_zeta) + frame.shift
+    )
+    if frame.about_zeta != law.centred and cancels(x, frame.loc):
+        return exactly_to_caller(law, frame, v, law.centred)
+    return x
