@@ -56,10 +56,14 @@ def arbitrage_test(scenarios: Scenarios, *, tolerance: float = 0.0005) -> Arbitr
         raise ValueError(f"tolerance is a yield as a fraction, from 0, not {tolerance}")
     prices, count = Prices(scenarios), len(scenarios)
     if count < _FEWEST_SCENARIOS:
-        warn(f"{count} scenarios are too few for the sampling error of the arbitrage test")
-    if (shortest := prices.maturities[0]) > 1:
         warn(
-            f"the arbitrage test takes curves as level up to {shortest:g} years, their first yield"
+            f"too few scenarios for the sampling error of the arbitrage test: there are {count}, "
+            f"and it needs {_FEWEST_SCENARIOS}"
+        )
+    if (shortest := min(filter(None, prices.maturities))) > 1:
+        warn(
+            f"the arbitrage test has to guess the curve below {shortest:g} years, the first yield, "
+            "so its verdict says little"
         )
     terms = {
         year: [term for term in _TERMS if year + term <= prices.reach]

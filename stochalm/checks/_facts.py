@@ -11,8 +11,8 @@ import numpy as np
 
 from stochalm._curves import interpolate
 from stochalm._scenarios import Scenarios
-from stochalm._scenarios.yields import yield_series
 from stochalm._support import Array, accumulate
+from stochalm.checks._curve import BILL, curve_series
 from stochalm.checks._grid import on_finest_grid
 from stochalm.checks._history import INDEX, load_history, usual_histories
 from stochalm.checks._path_facts import (
@@ -26,7 +26,6 @@ from stochalm.checks._path_facts import (
 
 BANDS = (0.02, 0.04, 0.06, 0.08, 0.10, 0.12, 0.15)
 _PATHS_AT_ONCE = 512
-_BILL = 0.25  # A history's bill rate stands for any shorter one.
 _LARGEST_LEVEL = 1e100  # Its square cannot overflow.
 
 
@@ -68,12 +67,13 @@ def stylised_facts(
         raise ValueError(f"bands must be rising rates, as fractions, not {tuple(bands)}")
     scenarios, per_year = on_finest_grid(scenarios)
     histories = _histories(scenarios, history)
-    maturities = yield_series(scenarios)
-    relative = all(
-        (source[name] > 0).all()
-        for source in (scenarios, *(past for past, _ in histories))
-        for name in yield_series(source)
-    )
+    maturities = curve_series(scenarios)
+    relative = {name for name in maturities if (scenarios[name] > 0).all()} - {
+        name
+        for past, _ in histories
+        for name, rate in _rates(past, maturities).items()
+        if (rate <= 0).any()
+    }
     names = list(maturities)
     ends = list(dict.fromkeys(names[:1] + names[-1:]))
     of_rates = partial(rate_facts, ends=ends, bands=bands, relative=relative)
@@ -123,24 +123,30 @@ def _facts(
     of_rates: Callable[[dict[str, Array], Steps], Iterator[PathFact]],
 ) -> Iterator[PathFact]:
     """The facts of ``paths``, with their yields interpolated to ``maturities``."""
-    if own := yield_series(paths):
-        known = list(own.values())
-        curves = np.stack([_levels(paths, name) for name in own], axis=-1)
-        shortest = 0.0 if known[0] <= _BILL else known[0]
-        rates = {
-            name: interpolate(known, curves, maturity)
-            for name, maturity in maturities.items()
-            if shortest <= maturity <= known[-1]
-        }
-        yield from of_rates(rates, steps)
+    yield from of_rates(_rates(paths, maturities), steps)
     if INDEX in paths:
         changes = paths.log_changes(INDEX).clip(-_LARGEST_LEVEL, _LARGEST_LEVEL)
         yield from index_facts(INDEX, np.ascontiguousarray(accumulate(changes)), steps)
-    elif not own:
+    elif not curve_series(paths):
         for name in paths.names:
             yield PathFact(name, "mean level", "number", _levels(paths, name)[:, 1:].mean(axis=1))
             for fact in change_facts(name, _levels(paths, name), steps, "changes"):
                 yield fact._replace(unit="number")
+
+
+def _rates(paths: Scenarios, maturities: dict[str, float]) -> dict[str, Array]:
+    """The yields at those of ``maturities`` that the paths' own curve spans."""
+    own = curve_series(paths)
+    if not own:
+        return {}
+    known = list(own.values())
+    curves = np.stack([_levels(paths, name) for name in own], axis=-1)
+    shortest = 0.0 if known[0] <= BILL else known[0]
+    return {
+        name: _levels(paths, name) if name in own else interpolate(known, curves, maturity)
+        for name, maturity in maturities.items()
+        if shortest <= maturity <= known[-1]
+    }
 
 
 def _levels(paths: Scenarios, name: str) -> Array:

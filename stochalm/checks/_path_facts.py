@@ -1,6 +1,6 @@
 """The stylised facts of each path. Scenarios and histories go through the same functions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -47,23 +47,22 @@ def rate_facts(
     *,
     ends: Sequence[str],
     bands: Sequence[float],
-    relative: bool,
+    relative: Container[str],
 ) -> Iterator[PathFact]:
     """Volatility at every maturity, and the other facts at the ``ends`` of the curve.
 
-    Changes are in the logarithm of a rate if ``relative``, and otherwise in the rate itself.
+    Changes are in the logarithm of the ``relative`` rates, and otherwise in the rate itself.
     """
-    levels = {name: np.log(rate) if relative else rate for name, rate in rates.items()}
-    kind = "log changes" if relative else "changes"
     for name, rate in rates.items():
+        (levels,), kind = _measured([rate], name in relative)
         if name not in ends:
-            yield from _volatilities(name, levels[name], steps._replace(wanted=[1]), kind)
+            yield from _volatilities(name, levels, steps._replace(wanted=[1]), kind)
             continue
         yield PathFact(name, "mean level", "rate", rate[:, 1:].mean(axis=1))
         yield from _time_in_bands(name, rate[:, 1:], bands)
-        yield from change_facts(name, levels[name], steps, kind)
+        yield from change_facts(name, levels, steps, kind)
         for per_year, changes in Steps(steps.per_year, [1]).changes(rate):
-            if relative:
+            if name in relative:
                 values = statistics.volatility(rate[:, :: steps.per_year], 1, per_year)
                 yield PathFact(name, "volatility of yearly changes", "rate", values)
             values = statistics.correlation(rate[:, :: steps.per_year][:, :-1], np.abs(changes))
@@ -77,10 +76,16 @@ def rate_facts(
         yield PathFact(pair, "mean slope", "rate", slope.mean(axis=1))
         values = statistics.correlation(rates[short], rates[long])
         yield PathFact(pair, "correlation of levels", "number", values)
-        both = zip(steps.changes(levels[short]), steps.changes(levels[long]), strict=True)
+        measured, kind = _measured([rates[short], rates[long]], all(n in relative for n in ends))
+        both = zip(*map(steps.changes, measured), strict=True)
         for (per_year, first), (_, second) in both:
             values = statistics.correlation(first, second)
             yield PathFact(pair, f"correlation of {PERIODS[per_year]} {kind}", "number", values)
+
+
+def _measured(rates: list[Array], relative: bool) -> tuple[list[Array], str]:
+    """The levels whose changes are measured, and the words for those changes."""
+    return ([np.log(rate) for rate in rates], "log changes") if relative else (rates, "changes")
 
 
 def index_facts(name: str, logs: Array, steps: Steps) -> Iterator[PathFact]:

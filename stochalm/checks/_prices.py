@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochalm._curves import interpolate, zero_prices
+from stochalm._curves import convert, interpolate, zero_prices
 from stochalm._scenarios import Scenarios
-from stochalm._scenarios.yields import yield_series
 from stochalm._support import Array
+from stochalm.checks._curve import SHORT_RATE, curve_series
 from stochalm.checks._grid import on_finest_grid
 
 _SAME_START = 1e-9
@@ -27,7 +27,7 @@ class Prices:
     """
 
     def __init__(self, scenarios: Scenarios) -> None:
-        quotes = yield_series(scenarios)
+        quotes = curve_series(scenarios)
         self.maturities = list(quotes.values())
         if not quotes or self.maturities[-1] < 1:
             raise ValueError(
@@ -42,7 +42,10 @@ class Prices:
                 raise ValueError(f"the scenarios have no one starting curve: {name} differs at 0")
 
         def curves(step: int) -> Array:
-            return np.stack([grid[name][:, step] for name in quotes], axis=-1)
+            yields = np.stack([grid[name][:, step] for name in quotes], axis=-1)
+            if SHORT_RATE in quotes:
+                yields[:, 0] = convert(yields[:, 0], "continuous", "bond-equivalent")
+            return yields
 
         steps = grid.time.size - 1
         self.years = steps // per_year

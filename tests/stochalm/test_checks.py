@@ -92,6 +92,41 @@ def test_facts_of_an_autoregression():
     assert found["rate_10y", "volatility of yearly log changes"].unlike_history
 
 
+def test_a_rate_at_zero_leaves_the_others_in_logarithms():
+    long = 0.03 * np.exp(np.random.default_rng(1).normal(0, 0.1, 21))
+    short = np.maximum(long - 0.03, 0)
+    found = facts(yearly(rate_1y=short, rate_30y=long))
+    in_logs = found["rate_30y", "volatility of yearly log changes"]
+    assert_allclose(in_logs.value, np.diff(np.log(long)).std(ddof=1))
+    together = found["rate_1y and rate_30y", "correlation of yearly changes"]
+    assert_allclose(together.value, np.corrcoef(np.diff(short), np.diff(long))[0, 1])
+
+    past = yearly(rate_1y=short, rate_30y=long)
+    found = facts(yearly(rate_1y=long, rate_30y=long), history=past)
+    assert_allclose(found["rate_30y", "volatility of yearly log changes"].history, in_logs.value)
+    in_points = found["rate_1y", "volatility of yearly changes"]
+    assert_allclose(in_points.history, np.diff(short).std(ddof=1))
+
+
+def test_the_short_rate_is_the_short_end_unless_a_bill_rate_is():
+    short, long = [0.04, 0.04, 0.06, 0.04, 0.04], [0.05] * 5
+    found = facts(yearly(short_rate=short, rate_10y=long))
+    assert found["short_rate and rate_10y", "time inverted"].value == 0.25
+    found = facts(yearly(short_rate=short, rate_3m=long, rate_10y=long))
+    assert found["rate_3m and rate_10y", "time inverted"].value == 0
+
+
+def test_paths_are_discounted_at_their_short_rate():
+    """The short rate falls from 5% to 1% at once, and the yields stay where they were."""
+    level = np.full((100, 13), 2 * math.expm1(0.025))
+    short = np.tile([0.05] + [0.01] * 12, (100, 1))
+    series = {"short_rate": short, "rate_1y": level, "rate_10y": level}
+    bond = checks.arbitrage_test(alm.Scenarios(np.arange(13) / 12, series)).bonds[0]
+    month = 11 / 12 * 2 * math.expm1(0.005) + level[0, 0] / 12
+    assert_allclose(bond.mean, math.exp(-0.05 / 12) * (1 + month / 2) ** (-2 * 11 / 12))
+    assert not bond.passed
+
+
 def test_equity_is_set_beside_the_uk_history():
     table = alm.datasets.load("uk-hybrid")
     returns = np.log((table.price + table.dividend) / table.price.shift()).dropna()
@@ -198,6 +233,7 @@ def test_stationary_law_of_two_curves():
         (lambda: facts(simulate("jetton", 5), bands=(2, 4)), "bands"),
         (lambda: facts(yearly(rate_1y=[0.05, np.nan])), "NaN"),
         (lambda: facts(yearly(rate_1y=[5.0, 6.0])), "percentage"),
+        (lambda: facts(yearly(short_rate=[5.0, 6.0], rate_5y=[0.05, 0.06])), "percentage"),
         (lambda: checks.load_history("treasury"), "neither a file nor one of"),
         (lambda: checks.load_history("yield-curve-slope"), "no column that names a maturity"),
     ],
@@ -210,5 +246,5 @@ def test_refusals(call, cause):
 def test_weak_arbitrage_tests_say_so():
     with pytest.warns(alm.ReliabilityWarning, match="too few"):
         checks.arbitrage_test(simulate("jetton", 10))
-    with pytest.warns(alm.ReliabilityWarning, match="level up to 30 years"):
+    with pytest.warns(alm.ReliabilityWarning, match="below 30 years"):
         checks.arbitrage_test(yearly(rate_30y=np.full((100, 3), 0.05)))
