@@ -224,6 +224,12 @@ def test_mortgage_prices():
     assert_allclose(flat, (1 - (1 + coupon) ** -10) / coupon / 10)
 
 
+def test_rules_can_be_tried_on_plain_numbers():
+    assert_allclose(KLEIN.crediting.rate(0.09, 0.1), 0.08)
+    assert_allclose(KLEIN.lapse.rate(0.1, 0.08), 0.05 + 0.05 * 2**2)
+    assert_allclose(KLEIN.prepayment.rate(0.095, 0.075), 0.05 + 0.03 * 2 + 0.02 * 2**2)
+
+
 class LevelLapse(products.Lapse):
     level: float
 
@@ -236,6 +242,35 @@ def test_a_rule_can_be_replaced(long):
     same_by_parameters = QUICK.replace(lapse={"base": 0.08, "quadratic": 0})
     assert_array_equal(surplus(replaced, rate_30y=long), surplus(same_by_parameters, rate_30y=long))
     assert replaced.model_dump()["lapse"]["level"] == 0.08
+
+
+def test_a_rule_may_return_a_number(long):
+    def constant(rule, value):
+        return type("Constant", (rule,), {"rate": lambda *_: value})()
+
+    replaced = QUICK.replace(
+        competitor=constant(products.CompetitorRate, 0.5),
+        crediting=constant(products.Crediting, 0.06),
+        lapse=constant(products.Lapse, 0.08),
+        prepayment=constant(products.Prepayment, 0.1),
+    )
+    by_parameters = QUICK.replace(
+        crediting={"guarantee": 0.06, "margin": 0.9, "competitor_gap": 0.9, "net_of_loans": False},
+        lapse={"base": 0.08, "quadratic": 0},
+        prepayment={"base": 0.1, "cap": 0.1},
+    )
+    expected = surplus(by_parameters, rate_30y=long[:20])
+    assert_allclose(surplus(replaced, rate_30y=long[:20]), expected)
+    assert_allclose(replaced.ledger(scenarios(rate_30y=long[0]))["surplus"][-1], expected[0])
+
+
+def test_prepayment_may_depend_on_the_pool_alone(long):
+    def by_coupon(rows):
+        rate = {"rate": lambda _, coupon, current: coupon + rows(current)}
+        product = QUICK.replace(prepayment=type("ByCoupon", (products.Prepayment,), rate)())
+        return surplus(product, rate_30y=long[:20])
+
+    assert_array_equal(by_coupon(lambda _: 0), by_coupon(np.zeros_like))
 
 
 def constants():
@@ -287,6 +322,27 @@ def test_held_rates_are_reported():
     run = alm.run(scenarios(rate_30y=[jump_to(1e9)] + [jump_to(0.08)] * 29), KLEIN)
     with pytest.warns(alm.ReliabilityWarning, match="in 1 of the scenarios a rate went beyond"):
         run.measure("surplus_0.5")
+
+
+@pytest.mark.parametrize("series", [{"rate_30y": 0.03}, {"short_rate": 0.0175}])
+def test_a_start_unlike_klein_s_is_reported_until_the_past_is_set(series):
+    paths = scenarios(**{name: np.full((30, 11), rate) for name, rate in series.items()})
+    with pytest.warns(alm.ReliabilityWarning, match=r"start from a 30-year yield of 3\.00%"):
+        alm.run(paths, QUICK).measure("surplus_0.5")
+    suited = QUICK.replace(competitor={"past_rates": [0.0225] * 4}, initial_coupon="current")
+    run = alm.run(paths, suited)
+    assert_allclose(run.measure("opening_shift_0.5").value, 0.03 - 0.0825)
+
+
+def test_a_tail_expectation_says_when_poles_leave_no_mean():
+    """The sample alone looks light-tailed."""
+    outcomes = {"surplus": np.linspace(-1, 1, 1000), "yield_exploded": np.zeros(1000)}
+    assert np.isfinite(QUICK.measure(outcomes, "tail_expectation_0.1").low)
+    outcomes["yield_exploded"][0] = 1
+    with pytest.warns(alm.ReliabilityWarning, match="may have no mean"):
+        found = QUICK.measure(outcomes, "tail_expectation_0.1")
+    assert found.low == -np.inf
+    assert_allclose(found.value, outcomes["surplus"][:100].mean())
 
 
 def test_round_trips():

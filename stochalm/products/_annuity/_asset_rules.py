@@ -11,7 +11,7 @@ from pydantic import Field
 
 from stochalm._curves import Rate
 from stochalm._support import Array, Parameters
-from stochalm.products._annuity._policy_rules import POINTS, CappedRate, Share
+from stochalm.products._annuity._policy_rules import POINTS, CappedRate, Share, positive_part
 
 # A price is 0 / 0 at a coupon of zero. This one gives its limit to about eight digits.
 _LEAST_COUPON = 1e-8
@@ -37,13 +37,12 @@ class Prepayment(CappedRate):
         The pool pays ``gap`` points more than a new mortgage at the end of the year.
         ``current_coupon`` has a row for each year.
         """
-        gap = coupon - current_coupon
-        np.maximum(gap, 0, out=gap)  # In place, since this is the busiest of the rules.
+        gap = positive_part(coupon - current_coupon)
         rate = self.quadratic * POINTS**2 * gap
-        rate += self.linear * POINTS
+        rate += self.linear * POINTS  # In place, since this is the busiest of the rules.
         rate *= gap
         rate += self.base
-        return np.minimum(rate, self.cap, out=rate)
+        return np.clip(rate, self.base, self.cap)
 
 
 class Reinvestment(Parameters):
@@ -58,7 +57,7 @@ class Reinvestment(Parameters):
         ``cash`` is what remains after last year's loans are repaid. Whatever is not spent here
         buys Treasuries, and a shortfall is borrowed. Mortgages are never sold.
         """
-        return np.maximum(cash - self.treasury_share * np.maximum(cash + mortgages, 0), 0)
+        return positive_part(cash - self.treasury_share * positive_part(cash + mortgages))
 
     def loan_rate(self, one_year: Array) -> Array:
         """The 1-year yield + borrowing_spread."""
@@ -86,7 +85,7 @@ class MarketValue(Parameters):
         The sum is of two geometric series, each an annuity certain.
         """
         prepaid = prepayment if self.flat_prepayment is None else self.flat_prepayment
-        staying = 1 - np.minimum(prepaid, 1 - 1e-12)
+        staying = 1 - np.clip(prepaid, 0.0, 1 - 1e-12)
         growth = 1 + np.where(np.abs(coupon) < _LEAST_COUPON, _LEAST_COUPON, coupon)
         run_off = (1 + current_coupon) / staying
         first = annuity_certain(run_off - 1, years_left)

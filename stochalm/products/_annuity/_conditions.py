@@ -36,6 +36,7 @@ class Conditions:
         balances, values = zip(*pools, strict=True)
         final_value = np.array([*values, np.ones_like(coupon[-1])])  # The last pool is new.
         competitor = company.competitor.rate(rates.one_year, rates.five_year)
+        competitor = np.broadcast_to(competitor, coupon.shape)
         return cls(rates.one_year, competitor, default_loss, coupon, final_value, balances)
 
     def take(self, scenarios: NDArray[np.intp]) -> Self:
@@ -63,7 +64,8 @@ def _pool(company: Company, coupon: Array, later_coupons: Array) -> tuple[Array,
     for _ in range(years_left, term):
         annuities.append(discount * (1 + annuities[-1]))
 
-    prepayment = company.prepayment.rate(coupon, later_coupons[:term])
+    current = later_coupons[:term]
+    prepayment = np.broadcast_to(company.prepayment.rate(coupon, current), current.shape)
     balances = np.zeros_like(later_coupons)
     instalment = 1 / annuities.pop()
     for balance, staying in zip(balances, 1 - prepayment, strict=False):

@@ -14,7 +14,8 @@ def ledger(company: Company, rates: MarketRates, default_loss: Array) -> dict[st
     """A row for each year, from the rates and default losses of a single scenario."""
     conditions = Conditions.of(company, rates, default_loss)
     assets = np.array([company.initial_assets])
-    years = Year(*np.array(list(project(company, conditions, assets)))[:, :, 0].T)
+    rows = [np.hstack(year) for year in project(company, conditions, assets)]
+    years = Year(*np.transpose(rows))
 
     treasuries = company.initial_treasury_share * company.initial_assets
     mortgages = company.initial_assets - treasuries

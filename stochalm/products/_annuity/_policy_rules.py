@@ -1,7 +1,7 @@
 """How the annuity's policyholders are paid and when they leave (Klein 1993, III.B).
 
 All three rates are set at the start of the year. To replace a rule, subclass it and override
-its method.
+its method. It may return anything that broadcasts against its arguments.
 """
 
 from typing import Annotated, Self
@@ -14,6 +14,11 @@ from stochalm._support import Array, Parameters
 
 Share = Annotated[float, Field(ge=0, le=1)]
 POINTS = 100  # Klein's formulas take gaps between rates in percentage points.
+
+
+def positive_part(values: Array) -> Array:
+    """max(values, 0). NumPy clips twice as fast as it takes a maximum with a number."""
+    return np.clip(values, 0.0, np.inf)
 
 
 class CompetitorRate(Parameters):
@@ -55,7 +60,7 @@ class Crediting(Parameters):
 
     def rate(self, portfolio_yield: Array, competitor: Array) -> Array:
         """max(portfolio yield - margin, guarantee, competitor's rate - competitor_gap)."""
-        least = np.maximum(competitor - self.competitor_gap, self.guarantee)
+        least = np.clip(competitor - self.competitor_gap, self.guarantee, np.inf)
         return np.maximum(portfolio_yield - self.margin, least)
 
 
@@ -80,5 +85,5 @@ class Lapse(CappedRate):
 
     def rate(self, competitor: Array, credited: Array) -> Array:
         """min(base + quadratic * gap^2, cap), where the competitor pays ``gap`` points more."""
-        gap: Array = POINTS * np.maximum(competitor - credited, 0)
-        return np.minimum(self.base + self.quadratic * gap * gap, self.cap)
+        gap = positive_part(competitor - credited)
+        return np.clip(self.base + self.quadratic * POINTS**2 * gap * gap, self.base, self.cap)

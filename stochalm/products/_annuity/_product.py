@@ -20,10 +20,25 @@ from stochalm.products._base import Outcomes, Product, split_level
 
 _SURPLUS_QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 _RUIN_PROBABILITIES = (0.01, 0.05)
+_NEAR_KLEIN = 0.01  # An opening yield this close to his suits his past rates and coupon.
 _LABELS = {
     "required_assets": "Initial assets",
     "exploding_yield_scenarios": "Scenarios with an exploding yield",
 }
+
+
+class _SurplusWithPoles(Sample):
+    """A pole of the portfolio yield leaves the losses with no mean, whatever a sample suggests."""
+
+    def tail_expectation(self, p: float, *, upper: bool = True) -> Estimate:
+        found = super().tail_expectation(p, upper=upper)
+        if upper:
+            return found
+        warn(
+            "the portfolio yield exploded in some scenarios, so the worst surpluses may have no "
+            "mean; crediting.net_of_loans = false prevents it"
+        )
+        return Estimate(found.value, -math.inf, found.high)
 
 
 class DeferredAnnuity(Company, Product):
@@ -36,7 +51,8 @@ class DeferredAnnuity(Company, Product):
       them costs several projections, and ``find_required_assets=False`` leaves it out;
     - ``yield_exploded``: 1 if in some year the portfolio yield lay more than
       ``explosion_margin`` outside the range from the loan rate to the yield on invested assets;
-    - ``rates_held``: 1 if a market rate had to be held within -50% and 1000%.
+    - ``rates_held``: 1 if a market rate had to be held within -50% and 1000%;
+    - ``opening_shift``: the 30-year yield at time 0, less ``market.long``.
 
     The measures include the ruin probability with initial assets of each of ``asset_ratios``
     times the fund.
@@ -65,6 +81,7 @@ class DeferredAnnuity(Company, Product):
             outcomes["required_assets"] = required_assets(self, conditions, outcomes["surplus"])
         outcomes["yield_exploded"] = exploded.astype(np.float64)
         outcomes["rates_held"] = held.astype(np.float64)
+        outcomes["opening_shift"] = rates.coupon[0] - self.market.mortgage_coupon
         return outcomes
 
     def _default_loss(self, scenarios: Scenarios) -> Array:
@@ -115,12 +132,24 @@ class DeferredAnnuity(Company, Product):
     def sample(self, outcomes: Outcomes, name: str) -> Sample:
         if name == "required_assets" and not self.find_required_assets:
             raise ValueError("the required assets were not found: find_required_assets is false")
+        self._warn_about_rates(outcomes)
+        if name == "surplus" and np.any(outcomes.get("yield_exploded", 0)):
+            return _SurplusWithPoles(outcomes[name])
+        return super().sample(outcomes, name)
+
+    def _warn_about_rates(self, outcomes: Outcomes) -> None:
         if held := np.count_nonzero(outcomes.get("rates_held", 0)):
             warn(
                 f"in {held:,} of the scenarios a rate went beyond {LOWEST_RATE:.0%} to "
                 f"{HIGHEST_RATE:.0%} and was held at that limit"
             )
-        return super().sample(outcomes, name)
+        shift = float(np.mean(outcomes.get("opening_shift", 0)))
+        if abs(shift) > _NEAR_KLEIN and "past_rates" not in self.competitor.model_fields_set:
+            warn(
+                f"the scenarios start from a 30-year yield of {self.market.long + shift:.2%}, but "
+                f"the company's past is Klein's, for {self.market.long:.2%}: set "
+                "competitor.past_rates, and review initial_coupon and crediting.guarantee"
+            )
 
     def describe(self) -> str:
         return (
@@ -142,7 +171,7 @@ class DeferredAnnuity(Company, Product):
 
     def unit(self, name: str) -> Literal["fraction", "amount"]:
         words = set(name.split("_"))
-        is_rate = bool(words & {"probability", "rate"}) or name == "portfolio_yield"
+        is_rate = bool(words & {"probability", "rate", "shift"}) or name == "portfolio_yield"
         return "fraction" if is_rate else "amount"
 
     def bounds(self, name: str) -> tuple[float, float]:

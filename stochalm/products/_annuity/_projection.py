@@ -13,6 +13,7 @@ import numpy as np
 from stochalm._support import Array
 from stochalm.products._annuity._company import Company
 from stochalm.products._annuity._conditions import Conditions
+from stochalm.products._annuity._policy_rules import positive_part
 
 
 class Year(NamedTuple):
@@ -71,8 +72,9 @@ def project(company: Company, conditions: Conditions, initial_assets: Array) -> 
         lapse_rate = company.lapse.rate(competitor, credited_rate)
         expenses = company.expense_rate * fund
         interest_credited = credited_rate * fund
-        lapses = lapse_rate * (fund + interest_credited)
-        fund = fund + interest_credited - lapses
+        fund = fund + interest_credited
+        lapses = lapse_rate * fund
+        fund -= lapses
         charges = company.surrender_charges
         surrender_charges = lapses * (charges[t] if t < len(charges) else 0.0)
 
@@ -84,7 +86,7 @@ def project(company: Company, conditions: Conditions, initial_assets: Array) -> 
         cash = net_cash_flow + treasuries - loans
         bought = company.reinvestment.mortgages_bought(cash, owing[t + 1])
         mortgages = owing[t + 1] + bought
-        treasuries, loans = np.maximum(cash - bought, 0), np.maximum(bought - cash, 0)
+        treasuries, loans = positive_part(cash - bought), positive_part(bought - cash)
         final_value = final_value + bought * conditions.final_value[t + 1]
 
         yield Year(
