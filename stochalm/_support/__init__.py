@@ -1,7 +1,7 @@
 """Small pieces that every layer uses."""
 
 from stochalm._support.arrays import Array, accumulate, bounded_exp
-from stochalm._support.cells import as_text_cell, from_text_cell
+from stochalm._support.cells import as_text_cell, from_text_cell, number_rows
 from stochalm._support.extras import require_extra
 from stochalm._support.files import atomic_write
 from stochalm._support.parameters import Parameters
@@ -16,6 +16,7 @@ __all__ = [
     "atomic_write",
     "bounded_exp",
     "from_text_cell",
+    "number_rows",
     "require_extra",
     "warn",
 ]

@@ -6,8 +6,9 @@ that a fault in a column nobody needs stops nobody.
 """
 
 from stochalm._tables._frames import read_series, read_table
-from stochalm._tables._messages import quoted
+from stochalm._tables._messages import counted, quoted
 from stochalm._tables._names import key as name_key
+from stochalm._tables._names import says_percent
 from stochalm._tables._options import DateOrder, DecimalMark, ReadOptions
 from stochalm._tables._series import Series, Transform
 from stochalm._tables._table import Table
@@ -20,10 +21,12 @@ __all__ = [
     "Series",
     "Table",
     "Transform",
+    "counted",
     "file_format",
     "name_key",
     "open_parquet",
     "quoted",
     "read_series",
     "read_table",
+    "says_percent",
 ]

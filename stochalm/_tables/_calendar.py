@@ -1,4 +1,4 @@
-"""Which columns of a table hold its dates, and how often its rows come."""
+"""Which columns of a table hold its dates, the order of its rows, and how often they come."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._tables._dates import Dates, is_date, parse_dates
+from stochalm._tables._messages import CellError, quoted
 from stochalm._tables._names import calendar_role, key
 from stochalm._tables._numbered_dates import numbered_shape, parse_numbered_dates
 from stochalm._tables._options import DateOrder
 
 _DAYS_A_YEAR = 365.25
+_YEAR_IN_TEXT = re.compile(r"(?<![\dA-Za-z#_])(?:1[89]|20)\d\d(?!\d)")
 
 
 def sample(cells: Sequence[str], size: int = 200) -> list[str]:
@@ -100,3 +102,50 @@ def periods_per_year(dates: Dates) -> float | None:
         if np.mean(np.abs(days * periods / _DAYS_A_YEAR - 1) < 0.16) > 0.8:
             return float(periods)
     return None
+
+
+def check_unread_dates(name: str, cells: Sequence[str], notes: list[str]) -> None:
+    """Text that names years, but in no known spelling of a date, leaves the order in doubt."""
+    years = [int(found[0]) for found in map(_YEAR_IN_TEXT.search, cells) if found]
+    if 2 * len(years) <= len(cells) and not (calendar_role(name) and any(cells)):
+        return
+    if years != sorted(years):
+        raise CellError(
+            0,
+            f"{quoted(cells[0])} is not a spelling of dates that is known, and the years are not "
+            "in rising order; write the dates as 2024-01-31, or set encoding (--encoding)",
+        )
+    notes.append(
+        f"Could not read {quoted(name)} as dates, so the rows were taken to be oldest first."
+    )
+
+
+def oldest_first(
+    dates: Dates, cells: Sequence[str], rows: Sequence[int], notes: list[str]
+) -> NDArray[np.intp]:
+    """The positions that put the rows oldest first, if no date is repeated or astray."""
+    order = np.argsort(dates, kind="stable")
+    steps = days_between(dates[order])
+    if (repeats := np.flatnonzero(steps == 0)).size:
+        first, second = order[repeats[0] : repeats[0] + 2]
+        cause = f"duplicate date: {quoted(cells[second])} is also in row {rows[first]}"
+        raise CellError(int(second), cause)
+    backward = dates[1:] < dates[:-1]
+    if not backward.any():
+        return order
+    if backward.all():
+        notes.append("The file is newest first, so its rows were reversed.")
+        return order
+    falling = backward.mean() >= 0.5
+    against = np.flatnonzero(backward != falling)
+    # A lone row out of place, and far outside the span of the others, is a slip in its year.
+    for end in (0, -1) if len(against) == 1 else ():
+        astray = order[end] in (against[0], against[0] + 1)
+        if astray and steps[end] > max(10 * np.median(steps), 31):
+            raise CellError(
+                int(order[end]),
+                f"{quoted(cells[order[end]])} is out of order and far from the other dates, so it "
+                "looks mistyped",
+            )
+    notes.append(f"Sorted the rows by date; row {rows[against[0] + 1]} was out of order.")
+    return order

@@ -44,11 +44,11 @@ _CLOCK = (
     r" ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?)?"
 )
 _SPELLINGS = (
-    rf"{_YEAR}[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[日.]?{_CLOCK}",
+    rf"{_YEAR}[-/.年년] ?(?P<month>\d\d?)[-/.月월] ?(?P<day>\d\d?)[日일.]?{_CLOCK}",
     rf"{_WEEKDAY}(?P<a>\d\d?)(?P<gap>[-/.]) ?(?P<b>\d\d?)(?P=gap) ?{_ANY_YEAR}{_CLOCK}",
     rf"{_YEAR}(?:[-/:年]|[- ]?m)(?P<month>\d\d?)月?",
     rf"(?P<month>\d\d?)[-/]{_YEAR}",
-    rf"{_WEEKDAY}{_DAY}[-/ ]?{_NAME}[-/, ]*{_ANY_YEAR}{_CLOCK}",
+    rf"{_WEEKDAY}{_DAY}(?: de |[-/ ])?{_NAME}(?: de |[-/, ]*){_ANY_YEAR}{_CLOCK}",
     rf"{_NAME}[-/, ]*{_ANY_YEAR}",
     rf"{_WEEKDAY}{_NAME}[-/ ]?{_DAY}[-/, ]+{_ANY_YEAR}{_CLOCK}",
     rf"{_YEAR}[-/ ]?{_NAME}(?:[-/ ]?(?P<day>\d\d?))?",
@@ -77,6 +77,8 @@ def _fields(cell: str) -> dict[str, str] | None:
 
 def is_date(cell: str) -> bool:
     """Whether the cell has the shape of a date that is not also a plain number."""
+    if cell.replace(".", "", 1).isdecimal():
+        return False
     return bool(_forms()[0].fullmatch(cell) or _fields(cell))
 
 
@@ -102,7 +104,7 @@ def parse_dates(cells: Sequence[str], order: DateOrder | None, notes: list[str])
     dates = np.array(moments, dtype="datetime64[s]")
     if any(len(fields["year"]) == 2 for fields in parsed):
         _check_centuries(cells, dates)
-        notes.append(f"Read two-digit years as {moments[0].year} to {moments[-1].year}.")
+        notes.append(f"Read two-digit years as {min(moments).year} to {max(moments).year}.")
     return dates
 
 

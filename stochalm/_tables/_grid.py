@@ -12,13 +12,14 @@ from stochalm._tables._messages import counted, quoted
 from stochalm._tables._names import calendar_role, key
 from stochalm._tables._numbers import is_number
 from stochalm._tables._options import ReadOptions, check_options, check_size
-from stochalm._tables._text import Row, TextFile
+from stochalm._tables._text import Row, TextFile, TextRows
 from stochalm._tables._typed import cell_text, file_format, parquet_columns, workbook_rows
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _CELLS_A_PIECE = 100_000
+_FEWEST_ACROSS = 10
 
 
 @dataclass(frozen=True)
@@ -117,11 +118,19 @@ def read_grid(path: Path, options: ReadOptions, notes: list[str]) -> Grid:
     file = TextFile.inspect(path, options, notes)
     check_size(path, cells=file.count_cells())
     with file.open() as stream:
-        layout = Layout(str(path), file.split(stream), notes)
+        layout = Layout(str(path), TextRows(file, stream), notes)
         rows = list(layout.body())
     grid = Grid.from_rows(str(path), layout, rows, file.separator)
     if not grid.has_header:
         notes.append(f"Found no header; the data start in row {layout.first_row}.")
+        if rows[0][1] == list(map(str, range(len(grid.columns)))):
+            notes.append(
+                "That row counts from 0, as the header that pandas writes does; if it "
+                "is one, give the columns names."
+            )
+        if len(rows) == 1 and len(row := [cell for cell in rows[0][1] if cell]) >= _FEWEST_ACROSS:
+            notes.append("Read the one row as a series.")
+            return replace(grid, columns={"row": row}, rows=[rows[0][0]] * len(row), labels={})
     if len(grid.columns) == 1 and not options.get("decimal"):
         cells = next(iter(grid.columns.values()))
         if comma := next((cell for cell in cells if "," in cell and is_number(cell)), None):
@@ -136,11 +145,22 @@ def read_grid_pieces(path: Path, options: ReadOptions, notes: list[str]) -> Iter
         return
     file = TextFile.inspect(path, options, notes)
     with file.open() as stream:
-        layout = Layout(str(path), file.split(stream), notes, totals=False)
+        text = TextRows(file, stream)
+        layout = Layout(str(path), text, notes, totals=False)
         body = layout.body()
         for first in body:
-            rows = [first, *islice(body, _CELLS_A_PIECE // len(first[1]))]
-            yield Grid.from_rows(str(path), layout, rows, file.separator)
+            size = _CELLS_A_PIECE // len(first[1])
+            rows = [first, *islice(body, size)]
+            grid = Grid.from_rows(str(path), layout, rows, file.separator)
+            yield grid
+            # Rows that follow on, full of plain numbers, have no layout to be found.
+            whole = len(grid.columns) == len(rows[-1][1]) and rows[-1][0] == text.lines_read
+            while whole and (columns := text.plain_columns(size + 1, len(grid.columns))):
+                numbers = range(grid.rows[-1] + 1, text.lines_read + 1)
+                named = dict(zip(grid.columns, columns, strict=True))
+                grid = replace(grid, columns=named, rows=numbers)
+                layout.last_row = text.lines_read
+                yield grid
 
 
 def _check_lengths(source: str, rows: Sequence[Row], names: int, separator: str) -> None:

@@ -129,6 +129,8 @@ class Layout:
         self.first_row: int = filled[start][0]
         self.above: list[Row] = filled[:start]
         self._head = [row for row in head if row[0] >= self.first_row]
+        #: The latest row of data. Whoever takes rows from behind ``body`` moves it on.
+        self.last_row = 0
         header = self._header()
         self.header: list[str] = header[1] if header else []
         if skipped := [row for row in self.above if row is not header]:
@@ -193,7 +195,7 @@ class Layout:
     def body(self) -> Iterator[Row]:
         """The rows of data. Once they are exhausted, the notes say what was left out."""
         held: list[Row] = []
-        empty = last = 0
+        empty = 0
         inside: list[Row] = []
         rows = chain(self._head, self._rows)
         for row in rows:
@@ -203,22 +205,22 @@ class Layout:
             if not self._shape.is_solid(cells):
                 held.append(row)
                 continue
-            if held and self._starts_another_table(held, last):
+            if held and self._starts_another_table(held):
                 self._notes.append(
                     f"Read the first table only; another starts at row {held[0][0]}."
                 )
                 held = []
                 break
-            empty += number - last - 1 - len(held) if last else 0
+            empty += number - self.last_row - 1 - len(held) if self.last_row else 0
             for each in held:
                 if each[1] == self.header or _is_comment(each[1]):
                     inside.append(each)
                 else:
                     yield each
-            held, last = [], number
+            held, self.last_row = [], number
             yield row
-        while held and self._ends_data(held[0], last):
-            last = held[0][0]
+        while held and self._ends_data(held[0]):
+            self.last_row = held[0][0]
             yield held.pop(0)
         if empty:
             self._notes.append(f"Skipped {counted(empty, 'empty row')}.")
@@ -226,21 +228,23 @@ class Layout:
             if skipped:
                 self._notes.append(_skipped(skipped, place))
 
-    def _starts_another_table(self, held: list[Row], last: int) -> bool:
+    def _starts_another_table(self, held: list[Row]) -> bool:
         """A gap, then a header that is new or has a title of its own."""
-        if not last or held[0][0] == last + 1 or len(self._shape.columns) == 1:
+        if not self.last_row or held[0][0] == self.last_row + 1 or len(self._shape.columns) == 1:
             return False
-        rows = [cells for _, cells in held]
+        rows = [cells for _, cells in held if not _is_comment(cells)]
         labelled = any(self._shape.is_header(c) and not self._shape.is_mistyped(c) for c in rows)
         return labelled and rows != [self.header]
 
-    def _ends_data(self, row: Row, last: int) -> bool:
+    def _ends_data(self, row: Row) -> bool:
         """Whether a row after the last solid one is data. After a gap it takes a digit."""
         number, cells = row
         key = _cell(cells, self._shape.key)
         if len(self._shape.columns) == 1 and is_missing(key) and not any(cells[1:]):
             return bool(key)
-        return self._shape.is_mistyped(cells) and (number == last + 1 or resembles_number(key))
+        return self._shape.is_mistyped(cells) and (
+            number == self.last_row + 1 or resembles_number(key)
+        )
 
 
 def _skipped(rows: list[Row], place: str) -> str:

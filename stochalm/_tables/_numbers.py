@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic_core import from_json
 
 from stochalm._tables._messages import CellError, quoted
 from stochalm._tables._options import DecimalMark
@@ -25,7 +26,6 @@ _DECORATED = re.compile(
     (?P<trailing>-?)(?P<close>\)?)\ ?(?:(?P<percent>%)|{_CURRENCY})?(?P<last>\)?)"?""",
     re.VERBOSE,
 )
-_NOT_PLAIN = {mark: re.compile(rf"[^0-9eE{mark}+-]") for mark in ".,"}
 
 
 def _spelling(mark: str, thousands: str) -> re.Pattern[str]:
@@ -93,15 +93,24 @@ def two_way_position(cells: Sequence[str]) -> int | None:
     return None
 
 
+def is_plain(text: str, marks: str) -> bool:
+    """Whether the text has nothing but digits, signs, exponents and these marks."""
+    return text.isascii() and not text.encode().translate(None, f"0123456789eE+-{marks}".encode())
+
+
 def plain_numbers(cells: Sequence[str], mark: str) -> NDArray[np.float64] | None:
     """The quick way, for a column of finite numbers as programs write them, or empty cells."""
-    if not _NOT_PLAIN[mark].search("".join(cells)):
-        if mark == ",":
-            cells = [cell.replace(",", ".") for cell in cells]
-        with suppress(ValueError):
+    if not is_plain("".join(cells), mark):
+        return None
+    if mark == ",":
+        cells = [cell.replace(",", ".") for cell in cells]
+    with suppress(ValueError):
+        try:  # Faster, but JSON has no empty cell, ".5" or "+1".
+            values = np.array(from_json(f"[{','.join(cells)}]"), dtype=float).reshape(len(cells))
+        except (ValueError, OverflowError):
             values = np.array([cell or "nan" for cell in cells], dtype=float)
-            if not np.isinf(values).any():
-                return values
+        if not np.isinf(values).any():
+            return values
     return None
 
 

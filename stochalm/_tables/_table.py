@@ -14,7 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._support import warn
-from stochalm._tables._calendar import date_columns, periods_per_year, read_dates, sample
+from stochalm._tables._calendar import (
+    check_unread_dates,
+    date_columns,
+    oldest_first,
+    periods_per_year,
+    read_dates,
+    sample,
+)
 from stochalm._tables._dates import Dates
 from stochalm._tables._grid import Grid, read_grid, read_grid_pieces
 from stochalm._tables._messages import CellError, quoted
@@ -210,27 +217,22 @@ class Table:
 
     def in_date_order(self) -> Self:
         """The table oldest row first, with its ``dates``; unchanged if it has none."""
-        if self.dates is not None or not self.date_names:
+        if self.dates is not None:
             return self
-        name, notes = self.date_names[0], list(self.notes)
-        with self._located(name):
-            columns = {each: self.grid.columns[each] for each in self.date_names}
+        notes = list(self.notes)
+        if not self.date_names:
+            for name in dict.fromkeys([self.names[0], *filter(calendar_role, self.names)]):
+                if not self.holds_numbers(name):
+                    with self._located(name):
+                        check_unread_dates(name, self.grid.columns[name], notes)
+            return replace(self, notes=list(dict.fromkeys(notes)))
+        columns = {name: self.grid.columns[name] for name in self.date_names}
+        with self._located(self.date_names[0]):
             dates = read_dates(columns, self.options.get("date_order"), notes)
-        order = np.argsort(dates, kind="stable")
-        if (repeats := np.flatnonzero(np.diff(dates[order]) == np.timedelta64(0))).size:
-            first, second = order[repeats[0] : repeats[0] + 2]
-            cell = " ".join(cells[second] for cells in columns.values())
-            cause = f"duplicate date: {quoted(cell)} is also in row {self.grid.rows[first]}"
-            raise self.error(second, name, cause)
-        backward = dates[1:] < dates[:-1]
-        if not backward.any():
-            return replace(self, notes=notes, dates=dates)
-        if backward.all():
-            notes.append("The file is newest first; put it in date order.")
-        else:
-            odd = int(np.argmax(backward if backward.mean() < 0.5 else ~backward)) + 1
-            notes.append(f"Sorted the rows by date; row {self.grid.rows[odd]} was out of order.")
-        return replace(self, grid=self.grid.take(order.tolist()), notes=notes, dates=dates[order])
+            cells = list(map(" ".join, zip(*columns.values(), strict=True)))
+            order = oldest_first(dates, cells, self.grid.rows, notes)
+        grid = self.grid if (np.diff(order) > 0).all() else self.grid.take(order.tolist())
+        return replace(self, grid=grid, notes=notes, dates=dates[order])
 
     def periods_per_year(self) -> float | None:
         return None if self.dates is None else periods_per_year(self.dates)

@@ -3,16 +3,17 @@
 import codecs
 import csv
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
 from statistics import mode
 from typing import TYPE_CHECKING, Self, TextIO, TypeAlias
 
 from stochalm._tables._dates import is_date
-from stochalm._tables._numbers import is_number, resembles_number
+from stochalm._tables._numbers import is_number, is_plain, resembles_number
 from stochalm._tables._options import ReadOptions
 
 if TYPE_CHECKING:
@@ -68,21 +69,52 @@ class TextFile:
         lines = max(content.count(b"\n"), content.count(b"\r"))
         return lines + (content.count(self.separator.encode()) if self.separator != " " else 0)
 
-    def split(self, lines: Iterable[str]) -> Iterator[Row]:
-        reader = _reader(lines, self.separator)
-        number = 1
-        try:
-            for cells in reader:
-                following = reader.line_num + 1
-                if following > number + 1 and _swallows_rows(cells):
+
+class TextRows:
+    """The rows of an open file, one by one or, where they are plain numbers, many at once."""
+
+    def __init__(self, file: TextFile, stream: TextIO) -> None:
+        self._file, self._stream = file, stream
+        self._put_back: deque[str] = deque()
+        self.lines_read = 0
+
+    def _lines(self) -> Iterator[str]:
+        while line := self._put_back.popleft() if self._put_back else self._stream.readline():
+            self.lines_read += 1
+            yield line
+
+    def __iter__(self) -> Iterator[Row]:
+        reader = _reader(self._lines(), self._file.separator)
+        while True:
+            number = self.lines_read + 1
+            try:
+                cells = next(reader, None)
+                if cells and self.lines_read > number and _swallows_rows(cells):
                     raise csv.Error
-                yield number, [cell.strip(_PADDING) for cell in cells]
-                number = following
-        except csv.Error:
-            raise ValueError(
-                f"{self.path}, row {number}: a quotation mark is never closed, or a cell is "
-                "too long"
-            ) from None
+            except csv.Error:
+                raise ValueError(
+                    f"{self._file.path}, row {number}: a quotation mark is never closed, or a "
+                    "cell is too long"
+                ) from None
+            if cells is None:
+                return
+            yield number, [cell.strip(_PADDING) for cell in cells]
+
+    def plain_columns(self, rows: int, width: int) -> list[list[str]] | None:
+        """The next rows, if each is ``width`` plain numbers. Otherwise they stay unread."""
+        if self._put_back:
+            return None
+        separator = self._file.separator
+        lines = list(islice(self._stream, rows))
+        text = "".join(lines).removesuffix("\n")
+        even = set(map(str.count, lines, repeat(separator))) == {width - 1}
+        if even and is_plain(text, f".,\n{separator}"):
+            cells = text.replace("\n", separator).split(separator)
+            if all(cells):
+                self.lines_read += len(lines)
+                return [cells[column::width] for column in range(width)]
+        self._put_back.extend(lines)
+        return None
 
 
 def _reader(lines: Iterable[str], separator: str) -> "Reader":

@@ -216,3 +216,11 @@ def test_periods_per_year(frequency, periods):
 def test_hourly_or_irregular_dates_have_no_periods_per_year(hours):
     frame = pd.DataFrame({"x": 0.5}, index=pd.to_datetime(hours, unit="h"))
     assert Table.from_frame(frame).in_date_order().periods_per_year() is None
+
+
+def test_plain_numbers_round_as_python_does(saved):
+    rng = np.random.default_rng(0)
+    doubles = rng.integers(0, 0x7FF << 52, 2000).view(float).tolist()
+    cells = [f"{x:.{digits}e}" for x in doubles for digits in (15, 16, 25)]
+    cells += ["9007199254740993", "9007199254740993.0000001", "2.4703282292062328e-324"]
+    assert read_series(saved("\n".join(["x", *cells]))).tolist() == list(map(float, cells))

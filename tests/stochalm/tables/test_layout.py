@@ -107,7 +107,7 @@ def test_notes_say_what_was_skipped(saved):
         "Skipped 1 row above the data (row 1: 'Yields').",
         "Skipped 1 empty row.",
         "Skipped 1 row below the data (row 7: 'Source: a bank').",
-        "The file is newest first; put it in date order.",
+        "The file is newest first, so its rows were reversed.",
         "Skipped 1 missing value (the first in row 5).",
     ]
 

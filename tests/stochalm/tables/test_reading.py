@@ -167,3 +167,49 @@ def test_options_are_checked(saved):
         read_series(saved(TEXT), dayfirst=True)
     with pytest.raises(ValueError, match="unknown encoding"):
         read_series(saved(TEXT), encoding="latin-99")
+
+
+def dated(dates):
+    return "when,x\n" + "".join(f"{date},{i}.5\n" for i, date in enumerate(dates))
+
+
+def test_dates_in_an_unknown_spelling_never_leave_a_series_backwards_unsaid(saved):
+    months = ["lis 2019", "gru 2019", "sty 2020", "lut 2020"]
+    series = read_series(saved(dated(months)))
+    assert series.tolist() == [0.5, 1.5, 2.5, 3.5]
+    assert "Could not read 'when' as dates" in series.attrs["notes"][0]
+    with pytest.raises(ValueError, match=r"row 2, column 'when': 'lut 2020' is not a spelling"):
+        read_series(saved(dated(months[::-1])))
+    assert not read_series(saved(dated(["P2020", "P2019", "P1999"]))).attrs["notes"]
+
+
+@pytest.mark.parametrize("spelling", ["{} de enero de 2024", "2024년 1월 {}일"])
+def test_more_spellings_of_days(saved, spelling):
+    series = read_series(saved(dated(map(spelling.format, [31, 2]))))
+    assert series.index.strftime("%F").tolist() == ["2024-01-02", "2024-01-31"]
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize(("position", "year"), [(5, 2012), (5, 2042), (19, 2012), (0, 2042)])
+def test_a_slip_in_a_year_is_refused_and_not_sorted_to_the_end(saved, position, year, direction):
+    days = [f"2022-03-{day:02}" for day in range(1, 21)]
+    days[position] = f"{year}{days[position][4:]}"
+    with pytest.raises(ValueError, match=f"'{days[position]}' is out of order .* mistyped"):
+        read_series(saved(dated(days[::direction])))
+
+
+def test_a_row_added_late_is_sorted_in(saved):
+    days = [f"2022-03-{day:02}" for day in (*range(2, 21), 1)]
+    assert read_series(saved(dated(days))).iloc[0] == 19.5
+
+
+@pytest.mark.parametrize("separator", [",", " ", ";"])
+def test_a_lone_row_is_a_series(saved, separator):
+    values = [i / 8 - 1 for i in range(20)]
+    assert read_series(saved(separator.join(map(str, values)))).tolist() == values
+
+
+def test_notes_on_short_years_and_on_a_header_of_numbers(saved):
+    notes = read_series(saved(dated(["31 Jan 01", "31 Jan 99"]))).attrs["notes"]
+    assert notes[0] == "Read two-digit years as 1999 to 2001."
+    assert "pandas" in read_series(saved("0\n0.25\n-0.5\n")).attrs["notes"][1]
