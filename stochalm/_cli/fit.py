@@ -6,12 +6,14 @@ from typing import Annotated, Literal
 import typer
 
 from stochalm import datasets
+from stochalm._cli._options import DateOrderOption, DecimalOption, EncodingOption, SheetOption
 from stochalm._cli._output import note, show, show_json
-from stochalm._cli._reading import DateOrderOption, DecimalOption, EncodingOption, SheetOption
 from stochalm._report.blocks import Text
 from stochalm._report.folder import require_writable, write_together
 from stochalm._report.page import require_page_extra
+from stochalm._report.text import to_json
 from stochalm._tables import Table, Transform
+from stochalm.models._shock_fit import FitMethod
 
 
 def command(
@@ -27,10 +29,10 @@ def command(
     ] = None,
     transform: Annotated[
         Transform | None,
-        typer.Option(help="What to fit. By default, the changes of values that look like levels."),
+        typer.Option(help="By default log-ratio for values that look like levels, else none."),
     ] = None,
     method: Annotated[
-        Literal["ml", "koutrouvelis", "mcculloch", "fama-roll"],
+        FitMethod,
         typer.Option(help="The estimator; ml is maximum likelihood."),
     ] = "ml",
     fixed: Annotated[
@@ -58,7 +60,6 @@ def command(
 ) -> None:
     """Fit a stable law to a series, and test whether it suits the data."""
     from stochalm._report import series_fit
-    from stochalm._report.text import to_json
 
     held = dict(map(_assignment, fixed or []))
     if out is not None:

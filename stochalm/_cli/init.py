@@ -24,7 +24,7 @@ def command(
     """Write a commented copy of a bundled study to edit."""
     studies, name = bundled_studies(), study.removesuffix(".toml")
     if name not in studies:
-        raise ValueError(unknown("bundled study", study, studies))
+        raise ValueError(unknown("bundled study", study, studies) + "; --out names the copy")
     path = out or Path(f"{name}.toml")
     if path.is_dir():
         path /= f"{name}.toml"

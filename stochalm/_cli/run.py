@@ -7,10 +7,15 @@ from typing import Annotated
 
 import typer
 
+from stochalm._cli._options import (
+    AcademyOption,
+    DecimalOption,
+    EncodingOption,
+    SheetOption,
+    whole_count,
+)
 from stochalm._cli._output import note, show, show_json, show_raw
-from stochalm._cli._reading import AcademyOption
 from stochalm._engine import connect
-from stochalm._engine.blocks import whole_number
 from stochalm._report import study_tables
 from stochalm._report.blocks import Text
 from stochalm._report.folder import require_writable
@@ -28,6 +33,7 @@ from stochalm._report.study_files import write_study_files
 from stochalm._studies import StudyResult
 from stochalm._studies.loading import load_study
 from stochalm._studies.running import run_loaded
+from stochalm._studies.schema import ScenarioFileTable
 
 
 def command(
@@ -51,7 +57,6 @@ def command(
         str | None,
         typer.Option(metavar="FILE", help="Use these scenarios in place of the study's models."),
     ] = None,
-    academy: AcademyOption = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Write results.json, outcomes.csv and report.html here."),
@@ -65,53 +70,57 @@ def command(
         ),
     ] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print the ledger as CSV.")] = False,
+    academy: AcademyOption = None,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
 ) -> None:
     """Run a study: project its product under each of its models."""
     if csv and (json or ledger is None):
         raise ValueError("--csv prints a ledger: give it with --ledger SCENARIO and without --json")
-    if academy is not None and scenario_file is None:
-        raise ValueError("--academy describes a scenario file: give it with --scenario-file FILE")
-    count = None if scenarios is None else _whole(scenarios)
+    reading = {"academy": academy, "sheet": sheet, "decimal": decimal, "encoding": encoding}
+    instead = None
+    if scenario_file is not None:
+        instead = ScenarioFileTable.model_validate({"scenario_file": scenario_file} | reading)
+    elif given := [key for key, value in reading.items() if value is not None]:
+        raise ValueError(
+            f"--{given[0]} describes a scenario file: give it with --scenario-file FILE"
+        )
+    count = whole_count(scenarios)
     if out is not None:
         require_writable(out)
         require_page_extra()
-    loaded = load_study(study, scenario_file=scenario_file, academy=academy)
-    for name, source in loaded.sources.items():
-        if source.notes:
-            note(f"Reading the file for {name}: {' '.join(source.notes)}")
+    loaded = load_study(study, instead)
     if ledger is not None:
         check_ledger_label(loaded, ledger, count)
-    with nullcontext() if scheduler is None else connect(scheduler) as executor:
-        outcome = run_loaded(loaded, count, seed, workers, executor)
-    ledgers = [] if ledger is None else find_ledgers(outcome, ledger)
+    try:
+        with nullcontext() if scheduler is None else connect(scheduler) as executor:
+            answer = run_loaded(loaded, count, seed, workers, executor)
+    finally:  # Only now has a scenario file been read to its end.
+        for line in loaded.notes():
+            note(line)
+    ledgers = [] if ledger is None else find_ledgers(answer, ledger)
     try:
         if out is not None:
-            write_study_files(outcome, out, ledgers)
+            write_study_files(answer, out, ledgers)
     finally:  # A long run's figures are worth having even if the disk is full.
         if json:
-            show_json(results_document(outcome, ledgers))
+            show_json(results_document(answer, ledgers))
         elif csv:
             show_raw(ledger_csv(ledgers))
         else:
-            _show_tables(outcome, ledgers)
+            _show_tables(answer, ledgers)
     if out is not None:
         note(f"Wrote {out / 'report.html'}, with results.json and outcomes.csv beside it.")
 
 
-def _whole(scenarios: float) -> int:
-    """The option is a float so that 1e6 will do."""
-    return whole_number("--scenarios", int(scenarios) if scenarios.is_integer() else scenarios, 1)
-
-
-def _show_tables(outcome: StudyResult, ledgers: Sequence[Ledger]) -> None:
-    study = outcome._study
-    heading = [study.title, study_tables.scope(outcome), study.product.describe()]
+def _show_tables(answer: StudyResult, ledgers: Sequence[Ledger]) -> None:
+    study = answer._study
+    heading = [study.title, study_tables.scope(answer), study.product.describe()]
     show(Text("\n".join(filter(None, heading))))
     if ledgers:
         show(*(ledger_table(ledger, study.product) for ledger in ledgers))
     else:
-        figures, *money = study_tables.comparison_tables(outcome)
+        figures, *money = study_tables.comparison_tables(answer)
         # The units of a bundled book are arbitrary.
-        show(
-            figures, *(money if files_named(study) else []), *study_tables.analysis_blocks(outcome)
-        )
+        show(figures, *(money if files_named(study) else []), *study_tables.analysis_blocks(answer))

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from stochalm._cli._options import AcademyOption, whole_count
 from stochalm._cli._output import note
-from stochalm._cli._reading import AcademyOption
 from stochalm._engine import simulate_blocks
 from stochalm._scenarios import write_scenarios
+from stochalm._studies import load_model
 
 
 def command(
@@ -19,7 +20,7 @@ def command(
         Path, typer.Option(metavar="FILE", help="The file to write: .csv, .tsv or .parquet.")
     ],
     scenarios: Annotated[
-        int | None,
+        float | None,
         typer.Option(metavar="N", help="How many: by default 1,000, or all of a fixed list."),
     ] = None,
     years: Annotated[int, typer.Option(metavar="T", help="The horizon.")] = 30,
@@ -27,8 +28,8 @@ def command(
     academy: AcademyOption = None,
 ) -> None:
     """Write a model's scenarios to a file, without holding them all in memory."""
-    from stochalm._studies import load_model
-
-    blocks = simulate_blocks(load_model(model), years=years, scenarios=scenarios, seed=seed)
+    blocks = simulate_blocks(
+        load_model(model), years=years, scenarios=whole_count(scenarios), seed=seed
+    )
     count = write_scenarios(blocks, out, academy=academy)
     note(f"Wrote {count:,} scenarios of {years} years to {out}.")

@@ -24,8 +24,9 @@ if TYPE_CHECKING:
 _LEVELS = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
 _MOST_SCENARIOS = 16_000
 EXPLANATION = (
-    "The line is the median at each date, and the bands hold the middle 50%, 90% and 99% of up to "
-    f"{_MOST_SCENARIOS:,} scenarios. Charts of one series share their scale."
+    "The line is the median at each date, and the bands hold the middle 50%, 90% and 99% of the "
+    f"scenarios (the first {_MOST_SCENARIOS:,}, if there are more). Charts of one series share "
+    "their scale."
 )
 
 
@@ -70,4 +71,5 @@ def _draw(time: Array, fan: Array, span: Array, name: str, shade: str, axes: "Ax
     axes.autoscale_view()
     axes.set(xlim=(0, time[-1]), xlabel="Year")
     is_rate = not {"rate", "yield"}.isdisjoint(name.split("_"))
-    label_axis(axes, "y", "fraction" if is_rate else "amount", "Log scale" if logarithmic else "")
+    label = ("Rate" if is_rate else "Value") + (", log scale" if logarithmic else "")
+    label_axis(axes, "y", "fraction" if is_rate else "amount", label)

@@ -39,10 +39,10 @@ def _no_such(scenario: str, first: object, last: object) -> ValueError:
     return ValueError(f"no scenario {scenario!r}: give one from {first} to {last}, or {WORST}")
 
 
-def find_ledgers(outcome: StudyResult, scenario: str) -> list[Ledger]:
+def find_ledgers(answer: StudyResult, scenario: str) -> list[Ledger]:
     """``scenario`` is a label from outcomes.csv, or "worst" for the worst under each model."""
     ledgers = []
-    for model, result in outcome.results.items():
+    for model, result in answer.results.items():
         position = _position(result, scenario)
         if position is None:
             continue

@@ -106,7 +106,8 @@ def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:
         for result in results.values()
     ]
     # An outcome such as a claim is not itself a name for capital; a separate outcome is.
-    label, bare = product.label(product.capital), product.capital == product.headline
+    separate = product.capital != product.headline
+    capital_name = product.label(product.capital).lower() if separate else "capital"
 
     def draw(axes: "Axes") -> None:
         for i, curve in enumerate(curves):
@@ -122,13 +123,13 @@ def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:
             axes,
             "x",
             product.unit(product.capital),
-            f"Capital, as {label.lower()}" if bare else label,
+            capital_name.capitalize(),
         )
         label_axis(axes, "y", "fraction", "Ruin probability")
 
     return chart(
-        f"Ruin probability against {'capital' if bare else label.lower()}",
+        f"Ruin probability against {capital_name}",
         draw,
-        caption="The chance that this much is not enough. Bands are 95% intervals.",
+        caption=f"The chance of ruin with each amount of {capital_name}. Bands are 95% intervals.",
         legend=legend_of(results),
     )

@@ -14,7 +14,7 @@ from stochalm._report.ledgers import Ledger
 from stochalm._report.text import spreadsheet_text
 from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
 from stochalm._studies.loading import Study
-from stochalm._support import Parameters
+from stochalm._support import Parameters, number_rows
 
 FORMAT = 1
 _ROWS_AT_ONCE = 16_384
@@ -29,39 +29,39 @@ def environment() -> dict[str, str]:
     }
 
 
-def results_document(outcome: StudyResult, ledgers: Sequence[Ledger] = ()) -> dict[str, object]:
+def results_document(answer: StudyResult, ledgers: Sequence[Ledger] = ()) -> dict[str, object]:
     """The contents of results.json."""
-    study, file = outcome._study, outcome._study.file
+    study, file = answer._study, answer._study.file
     document = {
         "format": FORMAT,
         "version": sc.__version__,
         "environment": environment(),
         "title": study.title,
-        "command": outcome.command,
-        "seed": outcome.seed,
-        "scenarios": max(map(len, outcome.results.values())),
+        "command": answer.command,
+        "seed": answer.seed,
+        "scenarios": max(map(len, answer.results.values())),
         "results": {
             model: {name: asdict(estimate) for name, estimate in measures.items()}
-            for model, measures in outcome.measures.items()
+            for model, measures in answer.measures.items()
         },
-        "warnings": list(outcome.warnings),
+        "warnings": list(answer.warnings),
         "sweeps": [
             {"model": wanted.model} | _sweep(found)
-            for wanted, found in zip(file.sweep, outcome.sweeps, strict=True)
+            for wanted, found in zip(file.sweep, answer.sweeps, strict=True)
         ],
         "attributions": [
             {"start": wanted.start, "end": wanted.end} | _attribution(found)
-            for wanted, found in zip(file.attribution, outcome.attributions, strict=True)
+            for wanted, found in zip(file.attribution, answer.attributions, strict=True)
         ],
         "uncertainties": [
             {"model": wanted.model} | _uncertainty(found)
-            for wanted, found in zip(file.uncertainty, outcome.uncertainties, strict=True)
+            for wanted, found in zip(file.uncertainty, answer.uncertainties, strict=True)
         ],
         "models": {
             name: {
                 "origin": source.origin,
                 "notes": list(source.notes),
-                "scenarios": len(outcome.results[name]),
+                "scenarios": len(answer.results[name]),
                 "parameters": _plain(source.model)
                 if isinstance(source.model, Parameters)
                 else None,
@@ -149,8 +149,8 @@ def outcomes_csv(results: Mapping[str, Result]) -> Iterator[str]:
             for start in range(0, len(result), _ROWS_AT_ONCE):
                 rows = slice(start, start + _ROWS_AT_ONCE)
                 labels = _labels(result, rows)
-                columns = [map(repr, result.outcomes[name][rows].tolist()) for name in names]
-                lines = zip(repeat(spreadsheet_text(model)), labels, *columns)
+                values = np.column_stack([result.outcomes[name][rows] for name in names])
+                lines = zip(repeat(spreadsheet_text(model)), labels, number_rows(values))
                 yield "\n".join(map(",".join, lines)) + "\n"
                 show(done := done + len(labels))
 

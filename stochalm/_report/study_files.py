@@ -16,14 +16,14 @@ def write_report(result: StudyResult, folder: str | os.PathLike[str]) -> None:
     write_study_files(result, Path(folder), ())
 
 
-def write_study_files(outcome: StudyResult, folder: Path, ledgers: Sequence[Ledger]) -> None:
+def write_study_files(answer: StudyResult, folder: Path, ledgers: Sequence[Ledger]) -> None:
     from stochalm._report.study_page import study_page  # Most runs need none of its modules.
 
     write_together(
         folder,
         {
-            "report.html": study_page(outcome, ledgers),
-            "outcomes.csv": outcomes_csv(outcome.results),
-            "results.json": to_json(results_document(outcome, ledgers)),
+            "report.html": study_page(answer, ledgers),
+            "outcomes.csv": outcomes_csv(answer.results),
+            "results.json": to_json(results_document(answer, ledgers)),
         },
     )

@@ -34,8 +34,8 @@ _SIGNATURES = Table(
 )
 
 
-def study_page(outcome: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
-    study, results = outcome._study, outcome.results
+def study_page(answer: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
+    study, results = answer._study, answer.results
     product = study.product
     tails: list[Block] = [outcome_charts.tail_chart(results, product)]
     if all(product.capital in result.outcomes for result in results.values()):
@@ -43,30 +43,30 @@ def study_page(outcome: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
             tails.append(outcome_charts.ruin_chart(results, product))
     fans: list[Block] = [Text(fan_charts.EXPLANATION), *fan_charts.fan_charts(results, product)]
     sections = [
-        Section("Summary", list(_summary(outcome))),
-        Section("Warnings", [Notice(warning) for warning in outcome.warnings]),
-        Section("Results", study_tables.comparison_tables(outcome)),
+        Section("Summary", list(_summary(answer))),
+        Section("Warnings", [Notice(warning) for warning in answer.warnings]),
+        Section("Results", study_tables.comparison_tables(answer)),
         Section("The tail", tails),
-        Section("What drives the answer", list(_analyses(outcome))),
+        Section("What drives the answer", list(_analyses(answer))),
         Section("The scenarios", fans),
         Section("Fit to the history", list(_fits(study))),
         Section("Year by year", [ledger_table(ledger, product) for ledger in ledgers]),
         Section("Assumptions", list(_assumptions(study))),
-        Section("Rerunning this study", list(_provenance(outcome))),
+        Section("Rerunning this study", list(_provenance(answer))),
         Section("Sign-off", [_SIGNATURES]),
     ]
-    return render_page(study.title, study_tables.scope(outcome), sections)
+    return render_page(study.title, study_tables.scope(answer), sections)
 
 
-def _summary(outcome: StudyResult) -> Iterator[Block]:
-    study = outcome._study
-    names = _leading_measures(outcome)
+def _summary(answer: StudyResult) -> Iterator[Block]:
+    study = answer._study
+    names = _leading_measures(answer)
     if background := " ".join(filter(None, [study.file.description, study.product.describe()])):
         yield Text(background)
-    first = next(iter(next(iter(outcome.measures.values()))))
-    findings = [_finding(outcome, name) for name in dict.fromkeys([names[0], first])]
-    yield Text("\n".join([*findings, *_doubts(outcome)]), "finding")
-    yield outcome_charts.comparison_chart(outcome.measures, names, study.product)
+    first = next(iter(next(iter(answer.measures.values()))))
+    findings = [_finding(answer, name) for name in dict.fromkeys([names[0], first])]
+    yield Text("\n".join([*findings, *_doubts(answer)]), "finding")
+    yield outcome_charts.comparison_chart(answer.measures, names, study.product)
     origins = [[name, source.origin] for name, source in study.sources.items()]
     caution = (
         "The intervals take each model and its parameters as given. A stable law is one model "
@@ -75,45 +75,45 @@ def _summary(outcome: StudyResult) -> Iterator[Block]:
     yield Table("", ["Model", "What it is"], origins, caution, text_columns=2)
 
 
-def _leading_measures(outcome: StudyResult) -> list[str]:
+def _leading_measures(answer: StudyResult) -> list[str]:
     """The measures of capital if any are reported, else the first measure and its like."""
-    product = outcome._study.product
-    stems = {name: split_level(name)[0] for name in next(iter(outcome.measures.values()))}
+    product = answer._study.product
+    stems = {name: split_level(name)[0] for name in next(iter(answer.measures.values()))}
     wanted = [stem for stem in stems.values() if stem in ("reserve", product.capital)]
     lead = next(iter(wanted or stems.values()))
     return [name for name, stem in stems.items() if stem == lead][:_MOST_COMPARED]
 
 
-def _finding(outcome: StudyResult, name: str) -> str:
-    product = outcome._study.product
-    values = {model: measures[name].value for model, measures in outcome.measures.items()}
+def _finding(answer: StudyResult, name: str) -> str:
+    product = answer._study.product
+    values = {model: measures[name].value for model, measures in answer.measures.items()}
     write = number_writer(product.unit(name), values.values())
     figures = listed(f"{write(value)} under {model}" for model, value in values.items())
     return f"{product.label(name)}: {figures}."
 
 
-def _doubts(outcome: StudyResult) -> Iterator[str]:
-    product = outcome._study.product
-    for asked, ranges in zip(outcome._study.file.uncertainty, outcome.uncertainties, strict=True):
+def _doubts(answer: StudyResult) -> Iterator[str]:
+    product = answer._study.product
+    for asked, ranges in zip(answer._study.file.uncertainty, answer.uncertainties, strict=True):
         error = ranges.parameter_error
         write = number_writer(product.unit(ranges.measure), [error.low, error.high])
         yield (
             f"{product.label(ranges.measure)}, under {asked.model}: anywhere from "
             f"{interval(error, write)}, given the uncertainty of the fitted parameters."
         )
-    if outcome.warnings:
+    if answer.warnings:
         yield "Read these figures with the warnings below."
 
 
-def _analyses(outcome: StudyResult) -> Iterator[Block]:
-    file, product = outcome._study.file, outcome._study.product
-    for asked, ranges in zip(file.uncertainty, outcome.uncertainties, strict=True):
+def _analyses(answer: StudyResult) -> Iterator[Block]:
+    file, product = answer._study.file, answer._study.product
+    for asked, ranges in zip(file.uncertainty, answer.uncertainties, strict=True):
         yield analysis_charts.refit_chart(ranges, asked.model, product)
         yield from study_tables.uncertainty_blocks(ranges, asked.model, product)
-    for ends, gap in zip(file.attribution, outcome.attributions, strict=True):
+    for ends, gap in zip(file.attribution, answer.attributions, strict=True):
         yield analysis_charts.waterfall(gap, ends.start, ends.end, product)
         yield study_tables.attribution_table(gap, ends.start, ends.end, product)
-    for wanted, sweep in zip(file.sweep, outcome.sweeps, strict=True):
+    for wanted, sweep in zip(file.sweep, answer.sweeps, strict=True):
         yield analysis_charts.heat_map(sweep, wanted.model, product)
         if not analysis_charts.holds_figures(sweep):
             yield study_tables.sweep_table(sweep, wanted.model, product)
@@ -156,19 +156,17 @@ def _assumptions(study: Study) -> Iterator[Block]:
     )
 
 
-def _provenance(outcome: StudyResult) -> Iterator[Block]:
-    study, versions = outcome._study, environment()
+def _provenance(answer: StudyResult) -> Iterator[Block]:
+    study, versions = answer._study, environment()
     yield Text(
         f"With stablecore {__version__} and the files below, this command gives the same figures "
         f"on any number of workers. This run used Python {versions['python']}, NumPy "
         f"{versions['numpy']} and the {versions['instruction_set']} kernels; another kind of "
         "processor agrees to rounding."
     )
-    yield Code(outcome.command)
+    yield Code(answer.command)
     yield Table("", ["Input", "SHA-256"], list(study.checksums.items()), text_columns=2)
-    for name, source in study.sources.items():
-        if source.notes:
-            yield Text(f"Reading the file for {name}: {' '.join(source.notes)}")
+    yield from map(Text, study.notes())
     yield Text("The study file", "heading")
     yield Code(_without_comment_lines(study.text))
 

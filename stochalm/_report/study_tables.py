@@ -7,33 +7,34 @@ from stochalm._report.blocks import Block, Cell, Table, Text
 from stochalm._report.numbers import estimate_cell, estimate_writer, interval, listed, number_writer
 from stochalm._report.parameters import in_brief
 from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
+from stochalm._tables import counted
 from stochalm.products import Product
 
 _INTERVALS = "Ranges are 95% intervals for simulation error."
 
 
-def scope(outcome: StudyResult) -> str:
+def scope(answer: StudyResult) -> str:
     """How many scenarios, and from which seed."""
-    counts = {name: len(result) for name, result in outcome.results.items()}
+    counts = {name: len(result) for name, result in answer.results.items()}
     if len(distinct := set(counts.values())) == 1:
-        words = f"{distinct.pop():,} scenarios" + (" for each model" if len(counts) > 1 else "")
+        words = counted(distinct.pop(), "scenario") + (" for each model" if len(counts) > 1 else "")
     else:
         words = "Scenarios: " + listed(f"{count:,} for {name}" for name, count in counts.items())
-    seeded = any(result.seed is not None for result in outcome.results.values())
-    return f"{words}; seed {outcome.seed}" if seeded else words
+    seeded = any(result.seed is not None for result in answer.results.values())
+    return f"{words}; seed {answer.seed}" if seeded else words
 
 
-def comparison_tables(outcome: StudyResult) -> list[Table]:
+def comparison_tables(answer: StudyResult) -> list[Table]:
     """Every measure under every model, and in money those that are shares of an amount."""
-    product = outcome._study.product
+    product = answer._study.product
     figures, amounts = [], []
-    for name in next(iter(outcome.measures.values())):
-        estimates = [measures[name] for measures in outcome.measures.values()]
+    for name in next(iter(answer.measures.values())):
+        estimates = [measures[name] for measures in answer.measures.values()]
         figures.append(_row(product.label(name), product.unit(name), estimates))
         if whole := product.money(name):
             scaled = [Estimate(whole * e.value, whole * e.low, whole * e.high) for e in estimates]
             amounts.append(_row(product.label(name), "amount", scaled))
-    headers = ["Measure", *outcome.measures]
+    headers = ["Measure", *answer.measures]
     tables = [Table("", headers, figures, _INTERVALS)]
     return [*tables, Table("In money", headers, amounts)] if amounts else tables
 
@@ -43,14 +44,14 @@ def _row(label: str, unit: str, estimates: Sequence[Estimate]) -> list[str | Cel
     return [label, *(estimate_cell(estimate, write) for estimate in estimates)]
 
 
-def analysis_blocks(outcome: StudyResult) -> Iterator[Block]:
+def analysis_blocks(answer: StudyResult) -> Iterator[Block]:
     """The sweeps, attributions and parameter uncertainties, without pictures."""
-    file, product = outcome._study.file, outcome._study.product
-    for wanted, found in zip(file.sweep, outcome.sweeps, strict=True):
+    file, product = answer._study.file, answer._study.product
+    for wanted, found in zip(file.sweep, answer.sweeps, strict=True):
         yield sweep_table(found, wanted.model, product)
-    for ends, gap in zip(file.attribution, outcome.attributions, strict=True):
+    for ends, gap in zip(file.attribution, answer.attributions, strict=True):
         yield attribution_table(gap, ends.start, ends.end, product)
-    for asked, ranges in zip(file.uncertainty, outcome.uncertainties, strict=True):
+    for asked, ranges in zip(file.uncertainty, answer.uncertainties, strict=True):
         yield from uncertainty_blocks(ranges, asked.model, product)
 
 

@@ -39,6 +39,11 @@ class Study:
     def title(self) -> str:
         return self.file.title or Path(self.name).stem
 
+    def notes(self) -> list[str]:
+        """What was skipped or assumed in reading each model's file."""
+        read = (source for source in self.sources.values() if source.notes)
+        return list(dict.fromkeys(f"{source.file}: {' '.join(source.notes)}" for source in read))
+
     def count(self, source: Source, asked: int | None) -> int | None:
         """Scenarios to take from ``source``. None is all of a file.
 
@@ -56,10 +61,8 @@ def bundled_studies() -> dict[str, Path]:
     return {path.stem: path for path in sorted(files)}
 
 
-def load_study(
-    study: str | os.PathLike[str], *, scenario_file: str | None = None, academy: str | None = None
-) -> Study:
-    """The study with its models built or fitted, or with a scenario file in place of them."""
+def load_study(study: str | os.PathLike[str], instead: ScenarioFileTable | None = None) -> Study:
+    """The study with its models built or fitted, or with a scenario file ``instead`` of them."""
     name = os.fspath(study)
     path = bundled_studies().get(name) or _own_file(name, "study", bundled_studies())
     text, document = read_toml(path)
@@ -70,16 +73,12 @@ def load_study(
         file = _study_file(document)
         with cautions.about("product"):
             product = build_product(file.product, inputs)
-        for label, table in file.models.items() if scenario_file is None else ():
+        for label, table in file.models.items() if instead is None else ():
             with cautions.about(label):
                 sources[label] = build_source(table, inputs, ["models", label])
-    if scenario_file is not None:
-        arguments += [
-            "--scenario-file",
-            scenario_file,
-            *(["--academy", academy] if academy else []),
-        ]
-        instead = ScenarioFileTable(scenario_file=scenario_file, academy=academy)
+    if instead is not None:
+        for key, value in ({"scenario_file": ""} | instead.model_dump(exclude_none=True)).items():
+            arguments += [f"--{key.replace('_', '-')}", value]
         with cautions.about(_FILE_MODEL):
             sources[_FILE_MODEL] = file_source(instead, Inputs(Path(), inputs.checksums))
         if file.sweep or file.attribution or file.uncertainty:
@@ -98,6 +97,8 @@ def load_model(model: str | os.PathLike[str]) -> Model:
     name = os.fspath(model)
     if name in models.EXAMPLES:
         return models.EXAMPLES[name][1]()
+    if not Path(name).is_file():
+        name = _in_bundled_study(name) or name
     stem, suffix, label = name.partition(".toml:")
     path = _own_file(f"{stem}.toml" if suffix else name, "model", models.EXAMPLES)
     _, document = read_toml(path)
@@ -117,8 +118,16 @@ def load_model(model: str | os.PathLike[str]) -> Model:
         if not isinstance(source.model, Model):
             raise ValueError("this names a scenario file, not a model")
     if source.notes:
-        warn(f"{name}: {' '.join(source.notes)}")
+        warn(f"{source.file}: {' '.join(source.notes)}")
     return source.model
+
+
+def _in_bundled_study(label: str) -> str | None:
+    """Where a model that only a bundled study defines, such as "fitted", is to be found."""
+    for path in bundled_studies().values():
+        if label in _study_file(read_toml(path)[1]).models:
+            return f"{path}:{label}"
+    return None
 
 
 def _study_file(document: Mapping[str, object]) -> StudyFile:

@@ -38,10 +38,11 @@ class Fitting:
 
 @dataclass(frozen=True)
 class Source:
-    """Where one set of scenarios comes from. ``notes`` say how its file was read."""
+    """Where one set of scenarios comes from. ``notes`` say how its ``file`` was read."""
 
     model: Model | ScenarioSource
     origin: str
+    file: str = ""
     notes: Sequence[str] = ()
     fitting: Fitting | None = None
 
@@ -58,6 +59,9 @@ def build_source(table: _Table, inputs: Inputs, at: Sequence[str]) -> Source:
     """A model is a ``preset`` with any changes, a ``kind`` with parameters or a fit, or a file."""
     place = dotted(at)
     if "scenario_file" in table:
+        if other := next((key for key in ("preset", "kind", "fit") if key in table), None):
+            with located(place):
+                raise ValueError(f"a model has either 'scenario_file' or {other!r}")
         wanted = validate(ScenarioFileTable, table, at)
         with located(place):
             return file_source(wanted, inputs)
@@ -68,7 +72,7 @@ def build_source(table: _Table, inputs: Inputs, at: Sequence[str]) -> Source:
                 raise ValueError("a model has either 'preset' or 'fit'; to fit, give its 'kind'")
         origin, build = _choose(models.EXAMPLES, table, "preset", at)
         preset = build()
-        _check_keys(table, ["preset", *type(preset).model_fields], at)
+        _check_keys(table, ["preset", *type(preset).model_fields], at, preset)
         return Source(changed(preset, changes, at, inputs.context), origin + _mention(changes))
     if "kind" not in table:
         with located(place):
@@ -85,7 +89,7 @@ def build_source(table: _Table, inputs: Inputs, at: Sequence[str]) -> Source:
 def file_source(wanted: ScenarioFileTable, inputs: Inputs) -> Source:
     path = inputs.resolve(wanted.scenario_file)
     file = ScenarioFile(path, academy=wanted.academy, **wanted.read_options)
-    return Source(file, f"Scenarios from {wanted.scenario_file}", file.notes)
+    return Source(file, f"Scenarios from {wanted.scenario_file}", wanted.scenario_file, file.notes)
 
 
 def _fitted_source(
@@ -115,7 +119,7 @@ def _fitted_source(
     origin = f"Fitted to {wanted.data}" + (f" ({bundled.description})" if bundled else "")
     origin += _mention(choices) + _mention(changes, "; then ")
     model = changed(fitted, changes, at, inputs.context)
-    return Source(model, origin, history.table.notes, fitting)
+    return Source(model, origin, wanted.data, history.table.notes, fitting)
 
 
 def _mention(table: _Table, opening: str = "; with ") -> str:
@@ -162,7 +166,9 @@ def _choose(entries: Mapping[str, _Entry], table: _Table, key: str, at: Sequence
     return entries[name]
 
 
-def _check_keys(table: _Table, keys: Collection[str], at: Sequence[str]) -> None:
+def _check_keys(
+    table: _Table, keys: Collection[str], at: Sequence[str], preset: Model | None = None
+) -> None:
     with located(dotted(at)):
         for key in table:
             if key in keys:
@@ -171,6 +177,9 @@ def _check_keys(table: _Table, keys: Collection[str], at: Sequence[str]) -> None
                 raise ValueError(f"the key {key!r} belongs at the top, above the first [table]")
             if "fit" in keys and key in FitTable.model_fields:
                 raise ValueError(f"unknown key {key!r}; did you mean 'fit.{key}'?")
+            nested = flattened(preset.model_dump()) if preset else {}
+            if meant := [repr(path) for path in nested if path.endswith(f".{key}")]:
+                raise ValueError(f"unknown key {key!r}; did you mean {' or '.join(meant)}?")
             raise ValueError(unknown("key", key, keys))
 
 

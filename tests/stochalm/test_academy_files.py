@@ -117,3 +117,9 @@ def test_the_option_is_checked(tmp_path):
     alm.write_scenarios(scenarios, tmp_path / "out.csv")
     with pytest.raises(ValueError, match="academy is for a file with no header"):
         alm.ScenarioFile(tmp_path / "out.csv", academy="wealth")
+
+
+def test_a_header_of_step_numbers_is_not_a_scenario(tmp_path):
+    path = saved(tmp_path, [np.arange(13), np.full(13, 0.05), np.full(13, 0.06)])
+    with pytest.raises(ValueError, match="row 1 counts the steps"):
+        alm.ScenarioFile(path, academy="rate_1y")

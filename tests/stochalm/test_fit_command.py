@@ -28,6 +28,10 @@ def saved(folder, values, name="level", frequency="MS"):
     return str(folder / "data.csv")
 
 
+def column(values):
+    return "\n".join(["x", *map(str, values)])
+
+
 def fitted(capsys, *arguments):
     assert main(["fit", *arguments, "--json"]) == 0
     return json.loads(capsys.readouterr().out)
@@ -53,6 +57,7 @@ def test_prices_give_the_law_of_their_log_ratios_and_of_a_year(tmp_path, capsys)
 def test_changes_are_fitted_as_they_are_and_levels_only_with_a_warning(tmp_path, capsys):
     result = fitted(capsys, saved(tmp_path, CHANGES, frequency="h"), "--fixed", "beta=0", *NO_TESTS)
     assert (result["transform"], result["beta"], result["annual"]) == ("none", 0, None)
+    assert "--transform none" in result["notes"][-1]
     result = fitted(capsys, saved(tmp_path, CHANGES.cumsum()), "--transform", "none", *NO_TESTS)
     assert "close to the last" in result["warnings"][-1]
     assert result["annual"] is None
@@ -114,8 +119,11 @@ def test_charts_of_other_shock_laws():
         ("x\n" + "1.5\n" * 30, [], "constant"),
         ("x\n1.5\n-2\n", ["--transform", "log-ratio"], "row 3, column 'x': '-2' is not positive"),
         ("date,x\n01/02/2020,1.5\n01/03/2020,2\n", [], "--date-order"),
+        (column([*range(50, 70), 0, *range(70, 99)]), [], "row 22, column 'x': the values look"),
+        (column(np.sort(np.exp(CHANGES))), [], "--transform none for a sorted sample"),
         ("x\n1.5\n2.5\n", ["--fixed", "beta"], "NAME=VALUE"),
     ],
+    ids=lambda value: str(value)[:20],
 )
 def test_bad_input_gives_one_message_and_status_2(tmp_path, capsys, text, arguments, message):
     (tmp_path / "data.csv").write_text(text)

@@ -197,3 +197,88 @@ def test_an_index_beyond_the_range_of_a_double_is_reported(tmp_path):
     model = alm.MGWP.preset("A").replace(dividend_shock=alm.shocks.Stable(alpha=0.3))
     with pytest.warns(alm.ReliabilityWarning, match="leaves the range of a double"):
         alm.write_scenarios(alm.simulate(model, years=10, scenarios=20), tmp_path / "out.csv")
+
+
+def long_rows(count=400):
+    return [f"{k},{t},{1 + t * k / 7!r},{k / 9000!r}" for k in range(count) for t in range(3)]
+
+
+@pytest.mark.usefixtures("small_pieces")
+@pytest.mark.parametrize(
+    "row",
+    [
+        "300,1,43.857142857142854,.033333333333333333",
+        '"300",+1, 43.857142857142854,3.3333333333333333e-2',
+        f"\n{HEADER}\n# a remark\n{long_rows()[901]}",
+    ],
+)
+def test_an_odd_row_deep_in_a_plain_file_reads_as_any_other(tmp_path, row):
+    rows = long_rows()
+    rows[901] = row
+    file = alm.ScenarioFile(saved(tmp_path, [*rows, "", "Source: here"]))
+    notes, back = file.notes, file.read()
+    assert back["total_return_index"].tolist() == [
+        [1 + t * k / 7 for t in range(3)] for k in range(400)
+    ]
+    assert back["rate_1y"].tolist() == [[k / 9000] * 3 for k in range(400)]
+    assert "Source: here" in notes[-1]
+    assert any("1 empty row" in note for note in notes) == row.startswith("\n")
+
+
+@pytest.mark.usefixtures("small_pieces")
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("300,1,1.2.3,0.05", "is not a number"),
+        ("300,1,1e999,0.05", "too large"),
+        (f"300,1,{'9' * 400},0.05", "too large"),
+        ("300,1,,0.05", "missing"),
+        ("300,1,1.1", "ragged|missing"),
+        ("300,1,1,1,0.05", "5 cells"),
+        ("300,0,1.1,0.05", "time 0 twice"),
+        ("300,1,-0.1,0.05", "must be positive"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_fault_deep_in_a_plain_file_is_refused_with_its_row(tmp_path, row, cause):
+    rows = long_rows()
+    rows[901] = row
+    with pytest.raises(ValueError, match=f"row 903.*({cause})"):
+        alm.ScenarioFile(saved(tmp_path, rows)).read()
+
+
+@pytest.mark.parametrize("writer", ["to_csv", "to_parquet"])
+def test_rates_are_known_by_their_usual_names_and_units(tmp_path, writer):
+    rates = {"Rate 30Y (%)": 8.0, "rate_1yr": 0.07, "3 month rate": 0.06, "UST10": 0.05}
+    frame = pd.DataFrame({"scenario": 1, "time": [0, 1]} | rates)
+    getattr(frame, writer)(tmp_path / "rates", index=False)
+    file = alm.ScenarioFile(tmp_path / "rates")
+    starts = {name: file.read()[name][0, 0] for name in file.names}
+    assert starts == {"rate_30y": 0.08, "rate_1y": 0.07, "rate_3m": 0.06, "UST10": 0.05}
+    assert file.notes == ["No bundled product reads the series 'UST10'."]
+
+
+FACTORS = np.exp(np.random.default_rng(1).normal(0, 0.04, (20, 121)))
+
+
+@pytest.mark.parametrize(
+    ("step", "series", "doubt"),
+    [
+        (1, {"total_return_index": FACTORS.cumprod(axis=1)}, "If it counts months"),
+        (1 / 12, {"total_return_index": FACTORS}, "growth factor"),
+        (1 / 12, {"rate_1y": 0.8 * FACTORS}, "If the file holds percentages"),
+    ],
+)
+def test_likely_slips_of_units_are_warned_of(tmp_path, step, series, doubt):
+    alm.write_scenarios(alm.Scenarios(step * np.arange(121), series), tmp_path / "out.csv")
+    with pytest.warns(alm.ReliabilityWarning, match=doubt):
+        alm.ScenarioFile(tmp_path / "out.csv")
+
+
+def test_the_command_takes_a_model_of_a_bundled_study(tmp_path):
+    assert (
+        main(["scenarios", "fitted", "--scenarios", "1e1", "--out", str(tmp_path / "a.csv")]) == 0
+    )
+    model = alm.MGWP.fit(alm.datasets.load("uk-dezoete"))
+    expected = alm.simulate(model, years=30, scenarios=10, seed=0)["price_index"]
+    np.testing.assert_allclose(alm.ScenarioFile(tmp_path / "a.csv").read()["price_index"], expected)

@@ -11,8 +11,8 @@ import stablecore as sc
 from stablecore import diagnostics
 from stochalm._support import Array
 from stochalm._tables import Series, Table, Transform, quoted
+from stochalm.models._shock_fit import FitMethod
 
-Method: TypeAlias = Literal["ml", "koutrouvelis", "mcculloch", "fama-roll"]
 Parameterization: TypeAlias = Literal["S1", "S0", "GK", "CMS"]
 
 _FEWEST_TO_TEST = 20
@@ -22,19 +22,39 @@ _REPLICATIONS_UP_TO = {5_000: 99, 100_000: 39}
 
 
 def read_values(table: Table, column: str | None, transform: Transform | None) -> Series:
-    """The series to fit. With no transform given, levels become changes, and a note says so."""
+    """The series to fit.
+
+    With no transform given, positive levels become log ratios and other values stay as they are.
+    A note says which. Where neither reading is safe, the transform is asked for.
+    """
     if transform is not None:
         return Series.from_table(table, column, transform)
     table = table.in_date_order()
     series = Series.from_table(table, column, "none")
-    if not _are_levels(series.values):
-        return series
-    series = Series.from_table(table, column, "log-ratio" if series.values.min() > 0 else "diff")
-    choice = (
-        "The values look like levels, each close to the last, so their changes were fitted "
-        f"(--transform {series.transform}). Give --transform to choose."
-    )
-    return replace(series, notes=[*series.notes, choice])
+    values = series.values
+    if not _are_levels(values):
+        note = "Fitted the values as they stand (--transform none)"
+    elif series.dates is None and not {-1, 1} <= set(np.sign(np.diff(values))):
+        raise ValueError(
+            f"{table.grid.source}, column {quoted(series.name)}: the values are in order of size "
+            "and have no dates; give --transform none for a sorted sample, or diff or log-ratio "
+            "for levels"
+        )
+    elif values.min() <= 0:
+        position = int(np.argmax(table.numbers(series.name) <= 0))
+        raise table.error(
+            position,
+            series.name,
+            f"the values look like levels, but {quoted(table.text(series.name)[position])} is not "
+            "positive, so it has no log ratio; correct it, or give --transform diff or none",
+        )
+    else:
+        series = Series.from_table(table, column, "log-ratio")
+        note = (
+            "The values look like levels, each close to the last, so their log ratios were fitted "
+            "(--transform log-ratio)"
+        )
+    return replace(series, notes=[*series.notes, f"{note}. Give --transform to choose."])
 
 
 def _are_levels(values: Array) -> bool:
@@ -64,7 +84,7 @@ class SeriesFit:
         source: str,
         series: Series,
         *,
-        method: Method,
+        method: FitMethod,
         fixed: Mapping[str, float],
         parameterization: Parameterization,
         replications: int | None,

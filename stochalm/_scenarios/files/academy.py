@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from stochalm._scenarios.files.names import WEALTH, standard_name
+from stochalm._scenarios.files.units import look_like_factors, step_and_level
 from stochalm._scenarios.scenarios import Scenarios
 from stochalm._support import Array
 from stochalm._tables import Table
@@ -43,6 +44,11 @@ def academy_blocks(
             )
         values = np.array([table.numbers(name, complete=True) for name in names]).T
         if is_first:
+            if len(names) > 2 and np.array_equal(values[0], np.arange(len(names))):
+                raise ValueError(
+                    f"{path}, row {table.grid.rows[0]} counts the steps; the Academy's layout has "
+                    "no header, so remove it if the steps are months"
+                )
             numbered = len(values) > 1 and bool((np.diff(values[:, 0]) == 1).all())
             if len(names) < 2 + numbered:
                 raise ValueError(f"{path} has no header and one value a row: it is not scenarios")
@@ -73,18 +79,17 @@ def _described(content: str) -> str:
 def _content(path: Path, values: Array) -> str:
     """Wealth or factors, where the values leave no doubt.
 
-    Factors jump about 1 by as much as they differ from it. Wealth moves in small steps to far
-    from its start. A cash fund's factors are smooth too, but no month's is typically 5% from 1.
+    Wealth moves in small steps to far from its start. A cash fund's factors are smooth too, but
+    no month's is typically 5% from 1.
     """
     start = values[0, 0] if np.ptp(values[:, 0]) == 0 else None
     if start in (100, 1000):
         return "wealth"
     if values.shape[1] > 6 and start in (1, None) and np.median(values) > 0:
-        logs = np.log(np.maximum(values[:, 1:], np.finfo(float).tiny))
-        step, level = np.median(np.abs(np.diff(logs))), np.median(np.abs(logs))
-        if step > 0.9 * level and level < 0.2:
+        if look_like_factors(values):
             return "factors"
-        if start == 1 and step < 0.6 * level and np.median(np.abs(logs[:, -1])) > 0.05:
+        step, level = step_and_level(values)
+        if start == 1 and step < 0.6 * level and np.median(np.abs(values[:, -1] - 1)) > 0.05:
             return "wealth"
     raise ValueError(
         f"{path} has no header and one scenario a row, and its values do not show what they "

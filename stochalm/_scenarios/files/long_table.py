@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from stochalm._scenarios.files.names import WEALTH
 from stochalm._scenarios.files.pieces import Piece
 from stochalm._scenarios.scenarios import Scenarios
 from stochalm._support import Array, from_text_cell
@@ -34,6 +35,7 @@ def long_table_blocks(path: Path, pieces: Iterator[Piece], notes: list[str]) -> 
         if time is None:
             time = _time_grid(path, piece, starts)
         _check_times(path, piece, starts, time)
+        _check_wealth(path, piece)
         series = {
             name: np.asfortranarray(values.reshape(len(starts), len(time)))
             for name, values in piece.series.items()
@@ -86,9 +88,7 @@ def _time_grid(path: Path, piece: Piece, starts: NDArray[np.intp]) -> Array:
     usual = np.flatnonzero(counts == counts.max())[-1]
     start = starts[np.argmax(lengths == usual)]
     time = piece.time[start : start + usual]
-    if (repeats := np.flatnonzero(np.diff(time) <= 0)).size:
-        at = start + repeats[0] + 1
-        raise ValueError(f"{_place(path, piece, at)} has time {piece.time[at]:g} twice")
+    _check_rising(path, piece, start, start + usual)
     if time[0] != 0 or len(time) < 2:
         found = f"starts at time {time[0]:g}" if time[0] else "has only time 0"
         raise ValueError(
@@ -104,6 +104,7 @@ def _check_times(path: Path, piece: Piece, starts: NDArray[np.intp], time: Array
     if even and np.abs(piece.time.reshape(-1, len(time)) - time).max() <= _SAME_TIME:
         return
     for start, end in zip(starts, ends, strict=True):
+        _check_rising(path, piece, start, end)
         own = piece.time[start:end]
         shared = min(len(own), len(time))
         if (differs := np.abs(own[:shared] - time[:shared]) > _SAME_TIME).any():
@@ -115,6 +116,22 @@ def _check_times(path: Path, piece: Piece, starts: NDArray[np.intp], time: Array
         else:
             continue
         raise ValueError(f"{_place(path, piece, at)} {fault}, so the scenarios are ragged")
+
+
+def _check_rising(path: Path, piece: Piece, start: int, end: int) -> None:
+    if (falls := np.flatnonzero(np.diff(piece.time[start:end]) <= 0)).size:
+        at = start + falls[0] + 1
+        fault = "twice" if piece.time[at] in piece.time[start:at] else "out of order"
+        raise ValueError(f"{_place(path, piece, at)} has time {piece.time[at]:g} {fault}")
+
+
+def _check_wealth(path: Path, piece: Piece) -> None:
+    if WEALTH in piece.series and (faulty := piece.series[WEALTH] <= 0).any():
+        at = int(np.argmax(faulty))
+        raise ValueError(
+            f"{_place(path, piece, at)} has a {WEALTH} of {piece.series[WEALTH][at]:g}; it is the "
+            "value of an investment, not a return, and must be positive"
+        )
 
 
 def _place(path: Path, piece: Piece, position: int) -> str:

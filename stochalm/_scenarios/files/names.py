@@ -15,6 +15,7 @@ STEPS_A_YEAR = {
     **dict.fromkeys(("month", "months", "time months"), 12),
 }
 
+_MATURITY = r"(\d+(?:\.\d+)?)(y|yrs?|years?|m|mo|months?)"
 _SERIES = {
     name_key(name): name
     for name in (
@@ -25,11 +26,12 @@ _SERIES = {
 
 
 def standard_name(column: str) -> str | None:
-    """The name that products know a series by: 'Rate 10Y' is rate_10y."""
+    """The name that products know a series by: 'Rate 10Y' and '10 yr rate (%)' are rate_10y."""
     key = name_key(column)
-    if maturity := re.fullmatch(r"rate(\d+(?:\.\d+)?[my])", key):
-        return f"rate_{maturity[1]}"
-    return _SERIES.get(key)
+    bare = re.sub(r"(in)?(pct|percent)$", "", key)
+    if maturity := re.fullmatch(f"rate{_MATURITY}", bare) or re.fullmatch(f"{_MATURITY}rate", bare):
+        return f"rate_{maturity[1]}{maturity[2][0]}"
+    return _SERIES.get(bare if bare == "shortrate" else key)
 
 
 def is_rate(name: str) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from stochalm._scenarios.files.names import SCENARIO_NAMES, STEPS_A_YEAR, is_rate, standard_name
 from stochalm._support import Array, from_text_cell
-from stochalm._tables import Table, name_key, open_parquet, quoted
+from stochalm._tables import Table, name_key, open_parquet, quoted, says_percent
 
 _CELLS_A_BATCH = 2_000_000
 
@@ -76,6 +76,8 @@ class _Columns:
             raise ValueError(f"{path} has no series: no column of numbers beside scenario and time")
         if unused := [quoted(name) for name in others if name not in numeric]:
             notes.append(f"Left out the columns without numbers: {', '.join(unused)}.")
+        if own := [quoted(name) for name in series if not standard_name(name)]:
+            notes.append(f"No bundled product reads the series {', '.join(own[:12])}.")
         return cls(scenario, time, STEPS_A_YEAR[unit], series)
 
 
@@ -133,5 +135,8 @@ def parquet_pieces(path: Path, notes: list[str]) -> Iterator[Piece]:
                 rows,
                 arrays[columns.scenario],
                 arrays[columns.time] / columns.steps_a_year,
-                {name: arrays[column] for name, column in columns.series.items()},
+                {
+                    name: arrays[column] / (100 if is_rate(name) and says_percent(column) else 1)
+                    for name, column in columns.series.items()
+                },
             )

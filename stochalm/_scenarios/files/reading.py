@@ -7,12 +7,10 @@ from itertools import chain
 from pathlib import Path
 from typing import Unpack
 
-import numpy as np
-
 from stochalm._scenarios.files.academy import academy_blocks, series_name
 from stochalm._scenarios.files.long_table import long_table_blocks
-from stochalm._scenarios.files.names import is_rate
 from stochalm._scenarios.files.pieces import parquet_pieces, table_pieces
+from stochalm._scenarios.files.units import check_units
 from stochalm._scenarios.scenarios import Scenarios, gather
 from stochalm._support import Array
 from stochalm._tables import ReadOptions, Table, file_format
@@ -47,12 +45,7 @@ class ScenarioFile:
             first = next(blocks)
         self.names: tuple[str, ...] = first.names
         self.time: Array = first.time
-        for name in filter(is_rate, self.names):
-            if (start := np.median(first[name][:, 0])) >= 1:
-                raise ValueError(
-                    f"{self.path}: {name} starts at {start:g}, which looks like a percentage; "
-                    "rates are fractions, such as 0.05"
-                )
+        check_units(self.path, first)
 
     def __repr__(self) -> str:
         return f"ScenarioFile({str(self.path)!r})"
@@ -70,8 +63,13 @@ class ScenarioFile:
     def _stream(self) -> Generator[Scenarios, None, None]:
         notes: list[str] = []
         for block in self._parse(notes):
-            self.notes = list(dict.fromkeys(self.notes + notes))
+            self._take_note(notes)
             yield block
+        self._take_note(notes)
+
+    def _take_note(self, notes: list[str]) -> None:
+        """In place, so that whoever holds the list sees what the end of the file adds."""
+        self.notes[:] = dict.fromkeys(self.notes + notes)
 
     def _parse(self, notes: list[str]) -> Iterator[Scenarios]:
         if file_format(self.path) == "parquet":

@@ -12,10 +12,18 @@ from numpy.typing import NDArray
 from stochalm._scenarios.files.academy import academy_values, is_monthly, series_name
 from stochalm._scenarios.files.names import WEALTH
 from stochalm._scenarios.scenarios import Scenarios, ScenarioSource
-from stochalm._support import as_text_cell, atomic_write, bounded_exp, require_extra, warn
+from stochalm._support import (
+    as_text_cell,
+    atomic_write,
+    bounded_exp,
+    number_rows,
+    require_extra,
+    warn,
+)
 
 _BLOCK_SIZE = 4096
-_CELLS_A_WRITE = 1_000_000
+_ROW_GROUP_CELLS = 1_000_000
+_TEXT_CELLS = 100_000
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 
 
@@ -41,7 +49,9 @@ def write_scenarios(
         require_extra("pyarrow", "parquet")
     source = scenarios.blocks(_BLOCK_SIZE) if isinstance(scenarios, ScenarioSource) else scenarios
     with atomic_write(path) as draft:
-        blocks = _like_the_first(iter(source))
+        blocks = _like_the_first(
+            iter(source), _ROW_GROUP_CELLS if suffix == ".parquet" else _TEXT_CELLS
+        )
         if academy:
             return _write_academy(blocks, draft, _SEPARATORS[suffix], academy)
         if suffix == ".parquet":
@@ -49,8 +59,8 @@ def write_scenarios(
         return _write_text(blocks, draft, _SEPARATORS[suffix])
 
 
-def _like_the_first(blocks: Iterator[Scenarios]) -> Iterator[Scenarios]:
-    """Small blocks, each with its ``first`` set, which agree in their series and times."""
+def _like_the_first(blocks: Iterator[Scenarios], cells: int) -> Iterator[Scenarios]:
+    """Blocks of about so many cells, with ``first`` set, which agree in series and times."""
     first = next(blocks, None)
     if first is None or not len(first):
         raise ValueError("there are no scenarios to write")
@@ -65,7 +75,7 @@ def _like_the_first(blocks: Iterator[Scenarios]) -> Iterator[Scenarios]:
             raise ValueError(f"series {infinite[0]!r} has infinite values")
         if WEALTH in block:
             held += int(((block[WEALTH] == lowest) | (block[WEALTH] == highest)).any(axis=1).sum())
-        for part in block.blocks(1 + _CELLS_A_WRITE // (len(time) * (len(names) + 2))):
+        for part in block.blocks(1 + cells // (len(time) * (len(names) + 2))):
             part.first = done
             done += len(part)
             yield part
@@ -93,9 +103,9 @@ def _write_text(blocks: Iterator[Scenarios], path: Path, separator: str) -> int:
                 for label in map(_label_cell, _ids(block).tolist())
                 for time in times
             )
-            # repr gives the shortest text that reads back as the same double.
-            series = [map(repr, block[name].ravel().tolist()) for name in block.names]
-            stream.write("\n".join(map(separator.join, zip(keys, *series, strict=True))) + "\n")
+            values = np.column_stack([block[name].ravel() for name in block.names])
+            lines = zip(keys, number_rows(values, separator), strict=True)
+            stream.write("\n".join(map(separator.join, lines)) + "\n")
             count += len(block)
     return count
 
@@ -131,8 +141,7 @@ def _write_academy(blocks: Iterator[Scenarios], path: Path, separator: str, cont
     count = 0
     with path.open("w", encoding="utf-8", newline="") as stream:
         for block in blocks:
-            for row in academy_values(block, content):
-                stream.write(separator.join(map(repr, row.tolist())) + "\n")
+            stream.write("\n".join(number_rows(academy_values(block, content), separator)) + "\n")
             if not count and not is_monthly(block):
                 warn(
                     "The Academy's layout is monthly and these scenarios are not, so the months "

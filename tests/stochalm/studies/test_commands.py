@@ -221,3 +221,33 @@ def test_ctrl_c_ends_a_long_run_without_a_traceback():
         assert process.communicate() == ("", "Interrupted.\n")
     assert process.returncode == 130
     assert not Path("report").exists()
+
+
+def test_a_scenario_file_takes_the_reading_options_that_refusals_name(stochalm, tmp_path):
+    rows = "".join(f"1\t{year}\t1,{year:03}\n" for year in range(31))
+    (tmp_path / "own.tsv").write_text("scenario\ttime\ttotal_return_index\n" + rows)
+    arguments = ("run", "guarantees", "--scenario-file", "own.tsv", "--json")
+    assert "--decimal" in stochalm(*arguments).err
+    document = json.loads(stochalm(*arguments, "--decimal", ",").out)
+    assert "--scenario-file own.tsv --decimal , " in document["command"]
+    found = document["results"]["file"]["annualised_return_0.5"]["value"]
+    assert found == pytest.approx(1.03 ** (1 / 30) - 1)
+    assert stochalm("run", "guarantees", "--sheet", "a").status == 2
+
+
+def test_a_confidence_level_in_place_of_a_chance_of_ruin_is_pointed_out(stochalm, study):
+    head = 'format = 1\nscenarios = 4000\nmeasures = ["reserve_0.995", "claim_ratio_0.995"]\n'
+    text = '[product]\nkind = "maturity-guarantee"\n[models.m]\npreset = "M"'
+    (warning,) = json.loads(stochalm("run", study(text, head), "--json").out)["warnings"]
+    assert "for 99.5% confidence, ask for reserve_0.005" in warning
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("alpha = 1.5", "'dividend_shock.alpha' or 'yield_shock.alpha'"),
+        ('scenario_file = "a.csv"', "either 'scenario_file' or 'preset'"),
+    ],
+)
+def test_a_key_in_the_wrong_place_is_explained(stochalm, study, keys, message):
+    assert message in stochalm("run", study(f'[models.m]\npreset = "A"\n{keys}')).err

@@ -1,9 +1,10 @@
-"""Options of every command that reads a user's file."""
+"""Options that several commands share."""
 
 from typing import Annotated
 
 import typer
 
+from stochalm._engine.blocks import whole_number
 from stochalm._tables import DateOrder, DecimalMark
 
 SheetOption = Annotated[
@@ -26,3 +27,10 @@ AcademyOption = Annotated[
         "factors, or a series such as rate_1y.",
     ),
 ]
+
+
+def whole_count(scenarios: float | None) -> int | None:
+    """``--scenarios`` is read as a float so that 1e6 will do."""
+    if scenarios is None:
+        return None
+    return whole_number("--scenarios", int(scenarios) if scenarios.is_integer() else scenarios, 1)
