@@ -59,7 +59,7 @@ def simulate_blocks(
 
     def blocks() -> Iterator[Scenarios]:
         tasks = (block_streams(seed, count, block) for block in block_numbers(count))
-        work = partial(_generate_in_full, model, years)
+        work = partial(generate if threads == 1 else _generate_in_full, model, years)
         done = 0
         with progress_bar(progress, count) as show:
             for block in map_in_order(work, tasks, executor=None, workers=threads, ahead=threads):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
@@ -18,6 +19,19 @@ _Deferred = Array | Callable[[], Array]
 
 # Files often round a month to 0.0833 years. A day is 0.0027.
 _TIME_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True)
+class Fillable:
+    """A deferred series that can be written straight into a larger array, which saves a copy."""
+
+    shape: tuple[int, int]
+    fill: Callable[[Array], object]
+
+    def __call__(self) -> Array:
+        values = np.empty(self.shape, order="F")
+        self.fill(values)
+        return values
 
 
 @runtime_checkable
@@ -71,6 +85,9 @@ class Scenarios:
             raise ValueError(f"there are {self.ids.size} ids for {self._count} scenarios")
 
     def _find_count(self) -> int:
+        for values in self._series.values():
+            if isinstance(values, Fillable):
+                return values.shape[0]
         ready = [values for values in self._series.values() if not callable(values)]
         return len(np.atleast_2d(ready[0] if ready else _read(self._series, self.names[0])))
 
@@ -203,11 +220,15 @@ def gather(blocks: Iterator[Scenarios], count: int) -> Scenarios:
         if len(block) == count:
             return complete(block)
         for whole, part in ((series, block._series), (log_changes, block._log_changes)):
-            for name in part:
-                values = _read(part, name)
+            for name, given in part.items():
+                values = given if isinstance(given, Fillable) else _read(part, name)
                 if first == 0:
                     whole[name] = np.empty((count, values.shape[1]), order="F")
-                whole[name][first : first + len(block)] = values
+                rows = whole[name][first : first + len(block)]
+                if isinstance(values, Fillable):
+                    values.fill(rows)
+                else:
+                    rows[:] = values
         if block.ids is not None:
             ids.append(block.ids)
         first += len(block)

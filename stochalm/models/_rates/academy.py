@@ -1,13 +1,14 @@
 """The American Academy of Actuaries' monthly model, as in version 7.1 (2014) of its workbook."""
 
 import math
+from functools import partial
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from stochalm._curves import Rate, YieldCurve
-from stochalm._scenarios import Scenarios
+from stochalm._curves import Rate, YieldCurve, rate_name
+from stochalm._scenarios import Fillable, Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import (
@@ -87,10 +88,9 @@ class Academy(RateModel):
         long, spread = (self._from_monthly(values) for values in self._long_and_spread(draws))
         run_off = 1 - np.arange(self.steps_per_year) / self.steps_per_year
 
-        def yields(maturity: float) -> Array:
+        def fill(maturity: float, rates: Array) -> None:
             weight = (_loading(20) - _loading(maturity)) / (_loading(1) - _loading(20))
             misfit = self.curve.par(maturity) - (long[0, 0] + weight * spread[0, 0])
-            rates = np.empty_like(long)
             # A year at a time, so that the passes stay in the processor's cache.
             for first in range(0, len(rates), 12):
                 rows = slice(first, first + 12)
@@ -99,9 +99,10 @@ class Academy(RateModel):
                 if first == 0:
                     part[: run_off.size] += misfit * run_off[: len(part), None]
                 part.clip(self.floor, HIGHEST_RATE, out=part)
-            return rates
 
-        return self._scenarios(len(long), self._each_yield(yields))
+        shape = len(long), long.shape[1]
+        series = {rate_name(m): Fillable(shape, partial(fill, m)) for m in self.maturities}
+        return self._scenarios(len(long), series)
 
     @np.errstate(over="ignore")
     def _long_and_spread(self, draws: Draws) -> tuple[Array, Array]:

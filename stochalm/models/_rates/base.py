@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stochalm._curves import Maturities, Rate, YieldCurve, rate_name
-from stochalm._scenarios import Scenarios
+from stochalm._scenarios import Fillable, Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws, Model
 from stochalm.models._streams import Streams
@@ -47,16 +47,8 @@ class RateModel(Model):
         return self
 
     def _scenarios(self, times: int, series: Mapping[str, Series]) -> Scenarios:
-        def transposed(compute: Callable[[], Array]) -> Array:
-            return compute().T
-
-        return Scenarios(
-            np.arange(times) / self.steps_per_year,
-            {
-                name: partial(transposed, values) if callable(values) else values.T
-                for name, values in series.items()
-            },
-        )
+        time = np.arange(times) / self.steps_per_year
+        return Scenarios(time, {name: _transposed(values) for name, values in series.items()})
 
     def _each_yield(self, compute: Callable[[float], Array]) -> dict[str, Series]:
         """The yield series, from a function of the maturity."""
@@ -70,6 +62,12 @@ class RateModel(Model):
     def _from_monthly(self, values: Array) -> Array:
         """The months that fall on this model's steps."""
         return np.ascontiguousarray(values[:: 12 // self.steps_per_year])
+
+
+def _transposed(values: Series) -> Series:
+    if isinstance(values, Fillable):
+        return Fillable(values.shape[::-1], lambda out: values.fill(out.T))
+    return (lambda: values().T) if callable(values) else values.T
 
 
 def klein_curve() -> YieldCurve:
@@ -91,13 +89,19 @@ def started_at(start: float, shocks: Array) -> Array:
 
 
 def autoregression(
-    start: float, persistence: float, shocks: Array, *, scale: float = 1, drift: Array | float = 0
+    start: float,
+    persistence: float,
+    shocks: Array,
+    *,
+    scale: float = 1,
+    drift: Array | float = 0,
+    out: Array | None = None,
 ) -> Array:
     """The path of ``x[t + 1] = persistence * x[t] + drift[t] + scale * shocks[t]``."""
-    path = started_at(start, shocks)
-    np.clip(shocks, -LARGEST_SHOCK, LARGEST_SHOCK, out=path[1:])
-    for t in range(len(shocks)):
-        now = path[t + 1]
+    path = started_at(start, shocks) if out is None else out
+    path[0] = start
+    for t, shock in enumerate(shocks):
+        now = shock.clip(-LARGEST_SHOCK, LARGEST_SHOCK, out=path[t + 1])
         now *= scale
         now += drift[t] if isinstance(drift, np.ndarray) else drift
         now += persistence * path[t]

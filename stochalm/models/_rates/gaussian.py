@@ -12,13 +12,14 @@ at the steps, which makes discounted bond prices martingales at any step length.
 
 import math
 from abc import abstractmethod
+from functools import cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve
-from stochalm._scenarios import Scenarios
+from stochalm._scenarios import Fillable, Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import Speed, autoregression, klein_curve
@@ -64,11 +65,17 @@ class _Gaussian(ShortRateModel):
         persistence = math.exp(-self.speed / self.steps_per_year)
         drift = mean[1:] - persistence * mean[:-1]
         deviation = math.sqrt(self._step_variance)
-        rates = autoregression(mean[0], persistence, shocks, scale=deviation, drift=drift)
+
+        def rates(out: Array | None = None) -> Array:
+            return autoregression(
+                mean[0], persistence, shocks, scale=deviation, drift=drift, out=out
+            )
+
+        x = cache(lambda: rates() - mean[:, None])
         return self._short_rate_scenarios(
-            rates,
-            lambda: self._curves(time[:, None], rates - mean[:, None]),
-            lambda: self._log_discounts(time, rates - mean[:, None]),
+            Fillable((time.size, shocks.shape[1]), rates),
+            lambda: self._curves(time[:, None], x()),
+            lambda: self._log_discounts(time, x()),
         )
 
     def _curves(self, time: Array, x: Array) -> Array:

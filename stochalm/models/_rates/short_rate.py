@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from stochalm._curves import Maturities, convert, pricing_terms, yields_from_prices
-from stochalm._scenarios import Scenarios
+from stochalm._scenarios import Fillable, Scenarios
 from stochalm._support import Array, accumulate, bounded_exp
 from stochalm.models._rates.base import (
     HIGHEST_RATE,
@@ -31,12 +31,15 @@ class ShortRateModel(RateModel):
     discount_factor: bool = True
 
     def _short_rate_scenarios(
-        self, rates: Array, curves: Callable[[], Array], log_discounts: Callable[[], Array]
+        self,
+        rates: Array | Fillable,
+        curves: Callable[[], Array],
+        log_discounts: Callable[[], Array],
     ) -> Scenarios:
         series: dict[str, Series] = {"short_rate": rates, **self._all_yields(curves)}
         if self.discount_factor:
             series["discount_factor"] = lambda: bounded_exp(log_discounts())
-        return self._scenarios(len(rates), series)
+        return self._scenarios(rates.shape[0], series)
 
     @property
     def _terms(self) -> Array:
