@@ -13,7 +13,7 @@ from stablecore._kernels.functions import Function, at_points, curve_of, from_ta
 from stablecore._kernels.table import Curve, Table
 from stablecore._types import FloatArray
 
-_CHUNK = 8192
+_CHUNK = 8192  # the most that a table takes at once
 _TABLE_FROM = 96  # points of one law; fewer cannot repay building pieces
 _TABLES_KEPT = 32
 _LARGEST_KEPT = 1 << 19  # bytes, so the cache holds at most 16 MB
@@ -32,7 +32,7 @@ def evaluate_arrays(
     if out.size >= _TABLE_FROM:
         laws = np.broadcast(_squeezed(alpha, out.ndim), _squeezed(beta, out.ndim))
         if out.size >= _TABLE_FROM * laws.size:
-            _fill_by_law(function, laws, np.broadcast_arrays(x, loc, scale, out)[:3], out, s1)
+            _fill_by_law(function, laws, x, loc, scale, out, s1)
             return out
     for xs, alphas, betas, locs, scales, outs in _chunks(x, alpha, beta, loc, scale, out):
         at_points(function, xs, alphas, betas, locs, scales, outs, s1)
@@ -53,11 +53,16 @@ def _squeezed(values: FloatArray, ndim: int) -> FloatArray:
 def _fill_by_law(
     function: Function,
     laws: np.broadcast,
-    inputs: tuple[FloatArray, ...],
+    x: FloatArray,
+    loc: FloatArray,
+    scale: FloatArray,
     out: FloatArray,
     s1: bool,
 ) -> None:
     curve = curve_of(function)
+    moving = () if loc.size == scale.size == 1 else (loc, scale)
+    fixed = [np.array(values.flat[:1], np.float64) for values in (loc, scale)]
+    inputs = [np.broadcast_to(values, out.shape) for values in (x, *moving)]
     for index, (alpha, beta) in zip(np.ndindex(laws.shape), laws, strict=True):
         where = tuple(i if n > 1 else slice(None) for i, n in zip(index, laws.shape, strict=True))
         part = out[where]
@@ -66,7 +71,8 @@ def _fill_by_law(
             table = shelf.pop()
         except IndexError:
             table = Table(curve, alpha, beta)
-        for xs, locs, scales, outs in _chunks(*(array[where] for array in inputs), part):
+        for xs, *frame, outs in _chunks(*(values[where] for values in inputs), part):
+            locs, scales = frame or fixed
             from_table(function, xs, locs, scales, outs, s1, table, part.size / outs.size)
         if table.nbytes <= _LARGEST_KEPT:
             shelf[:] = [table]
@@ -81,7 +87,7 @@ def _shelf(curve: Curve, alpha: float, beta: float) -> list[Table]:
 def _chunks(*arrays: FloatArray) -> Iterator[tuple[FloatArray, ...]]:
     """Matching one-dimensional pieces as doubles; the last array is written to."""
     # Any, because NumPy's stubs misspell "contig".
-    access: Any = [["readonly", "aligned"]] * (len(arrays) - 1) + [["writeonly", "contig"]]
+    access: Any = [["readonly", "aligned", "contig"]] * (len(arrays) - 1) + [["writeonly", "contig"]]
     with np.nditer(
         arrays,
         flags=["external_loop", "buffered", "zerosize_ok"],

@@ -14,7 +14,7 @@ from stablecore._kernels.law cimport Law, Point, Value, log_tail_weight, prepare
 from stablecore._kernels.quantile cimport solve
 from stablecore._kernels.simd cimport Loops, chosen_loops
 from stablecore._kernels.standard cimport evaluate
-from stablecore._kernels.table cimport LOG_DENSITY, LOGIT, QUANTILE, Curve, Table
+from stablecore._kernels.table cimport LOG_DENSITY, LOGIT, MOST_POINTS, QUANTILE, Curve, Table
 
 cdef double PURE_POWER = 37  # a logit beyond which a tail's first term is exact
 cdef const Loops* loops = chosen_loops()
@@ -102,8 +102,8 @@ cpdef double at_point(
 
 
 def at_points(
-    Function function, const double[:] x, const double[:] alpha, const double[:] beta,
-    const double[:] loc, const double[:] scale, double[::1] out, bint s1,
+    Function function, const double[::1] x, const double[::1] alpha, const double[::1] beta,
+    const double[::1] loc, const double[::1] scale, double[::1] out, bint s1,
 ):
     """Fill ``out`` from the exact kernel, with a law for each point."""
     cdef Law law
@@ -137,25 +137,52 @@ cdef inline double table_argument(
     return NAN if law.skew == 0 and v == 0 and curve != LOG_DENSITY else v
 
 
+cdef void arguments_in_one_frame(
+    Function function, Law* law, const Frame* frame, const double* x, double* out, int n
+) noexcept nogil:
+    """``table_argument`` for a density or a tail, sparing most points its special cases."""
+    cdef double loc = frame.loc, scale = frame.scale, v
+    cdef double move = (law.centred - frame.about_zeta) * law.skew - frame.shift
+    cdef double delicate = fabs(move) / 16
+    cdef int i
+    for i in range(n):
+        v = (x[i] - loc) / scale + move
+        out[i] = v if delicate < fabs(v) < INFINITY else table_argument(function, law, frame, x[i])
+
+
 def from_table(
-    Function function, const double[:] x, const double[:] loc, const double[:] scale,
+    Function function, const double[::1] x, const double[::1] loc, const double[::1] scale,
     double[::1] out, bint s1, Table table not None, double weight,
 ):
-    """Fill ``out`` for the table's law. The whole call has ``weight`` times as many points."""
+    """Fill ``out`` for the table's law. The whole call has ``weight`` times as many points.
+
+    ``loc`` and ``scale`` have either one value each or one for each point.
+    """
+    if not 0 < out.shape[0] <= MOST_POINTS:
+        raise ValueError(f"a table takes 1 to {MOST_POINTS} points at a time")
     cdef Law* law = &table.law
-    cdef Frame frame = Frame(0, NAN, 0, 0, False)
-    cdef Py_ssize_t i, n = out.shape[0]
+    cdef Frame frame
+    cdef int i, n = <int>out.shape[0]
+    cdef double* values = &out[0]
+    cdef bint moving = loc.shape[0] > 1, inverse = table.curve == QUANTILE
+    cdef double is_density = table.curve == LOG_DENSITY
     with nogil:
+        set_frame(&frame, law, loc[0], scale[0], s1)
+        if moving or inverse:
+            for i in range(n):
+                if moving:
+                    move_frame(&frame, law, loc[i], scale[i], s1)
+                values[i] = table_argument(function, law, &frame, x[i])
+        else:
+            arguments_in_one_frame(function, law, &frame, &x[0], values, n)
+        table.look_up(values, n, weight)
         for i in range(n):
-            move_frame(&frame, law, loc[i], scale[i], s1)
-            out[i] = table_argument(function, law, &frame, x[i])
-        table.look_up(&out[0], n, weight)
-        for i in range(n):
-            move_frame(&frame, law, loc[i], scale[i], s1)
-            if isnan(out[i]):
-                out[i] = exact(function, law, &frame, x[i])
-            elif table.curve == QUANTILE:
-                out[i] = from_quantile(law, &frame, 0, out[i])
-            elif table.curve == LOG_DENSITY:
-                out[i] -= frame.log_scale
-        finish(function, <int>n, &out[0])
+            if moving:
+                move_frame(&frame, law, loc[i], scale[i], s1)
+            if isnan(values[i]):
+                values[i] = exact(function, law, &frame, x[i])
+            elif inverse:
+                values[i] = from_quantile(law, &frame, 0, values[i])
+            else:
+                values[i] -= is_density * frame.log_scale
+        finish(function, n, values)

@@ -11,11 +11,12 @@ the same bits whatever was computed before it. A table serves one thread at a ti
 
 cimport cython
 from libc.math cimport INFINITY, M_PI, NAN, ceil, cos, fabs
-from libc.stdlib cimport free, realloc
+from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset
 
 from stablecore._kernels.law cimport Value, core_width, locate, prepare
 from stablecore._kernels.quantile cimport solve
+from stablecore._kernels.simd cimport COEFFICIENTS, Loops, chosen_loops
 from stablecore._kernels.standard cimport evaluate
 
 cdef double TOLERANCE = 8e-14  # on the last two coefficients; the error is about a third of it
@@ -24,6 +25,7 @@ cdef double WORTHWHILE = 8  # points expected in a piece
 cdef double DEEPEST = 2.0 ** 14  # pieces in a slot
 cdef int32_t MOST_PIECES = 1 << 15
 
+cdef const Loops* loops = chosen_loops()
 cdef double node[COEFFICIENTS]
 cdef double to_chebyshev[COEFFICIENTS][COEFFICIENTS]  # [node][degree]
 cdef double to_powers[COEFFICIENTS][COEFFICIENTS]  # [degree][power]
@@ -59,20 +61,10 @@ cdef inline double start_of(int64_t quarter) noexcept nogil:
     return y
 
 
-cdef inline Py_ssize_t slot_of(Table table, double v) noexcept nogil:
+cdef inline int64_t slot_of(double v, double offset, int64_t first_slot) noexcept nogil:
     """SLOTS for a point beyond the table, infinite or NaN."""
-    cdef Py_ssize_t slot = 2 * (quarter_octave(fabs(v) + table.offset) - table.first_slot)
+    cdef int64_t slot = 2 * (quarter_octave(fabs(v) + offset) - first_slot)
     return min(slot + (quarter_octave(v) < 0), SLOTS)  # the sign bit, to spare a branch
-
-
-cdef inline double polynomial(const Piece* piece, double size) noexcept nogil:
-    cdef const double* c = &piece.coefficient[0]
-    cdef double s = (size - piece.middle) * piece.inverse_half_width, s2 = s * s, s4 = s2 * s2
-    cdef double first = c[1] * s + s2 * (c[2] + c[3] * s)
-    cdef double second = (c[4] + c[5] * s) + s2 * (c[6] + c[7] * s)
-    cdef double third = (c[8] + c[9] * s) + s2 * (c[10] + c[11] * s)
-    cdef double fourth = (c[12] + c[13] * s) + s2 * (c[14] + c[15] * s)
-    return c[0] + ((first + s4 * second) + (s4 * s4) * (third + s4 * fourth))
 
 
 cdef void sample(Table table, const double* at, double* values) noexcept nogil:
@@ -135,11 +127,11 @@ cdef int32_t build(Table table, double sign, double middle, double half_width) n
     if table.count >= table.capacity:
         if table.capacity >= MOST_PIECES:
             return 0
-        grown = <Piece*>realloc(table.pieces, max(64, 2 * table.capacity) * sizeof(Piece))
+        grown = <Piece*>realloc(table.pieces, 2 * table.capacity * sizeof(Piece))
         if grown == NULL:
             return 0
         table.pieces = grown
-        table.capacity = max(64, 2 * table.capacity)
+        table.capacity *= 2
     cdef Piece* piece = &table.pieces[table.count]
     memset(piece, 0, sizeof(Piece))
     piece.middle = middle
@@ -186,34 +178,40 @@ cdef class Table:
         self.curve = curve
         self.offset = 2 if curve == QUANTILE else core_width(&self.law)
         self.first_slot = quarter_octave(self.offset)
-        self.count = 1  # index 0 stands for "none"
+        self.count, self.capacity = 1, 64
+        self.pieces = <Piece*>calloc(self.capacity, sizeof(Piece))
+        if self.pieces == NULL:
+            raise MemoryError
+        self.pieces[0].coefficient[0] = NAN  # piece 0 stands for "none"
 
     def __dealloc__(self):
         free(self.pieces)
 
     @property
     def nbytes(self):
-        return self.capacity * sizeof(Piece) + sizeof(self.root) + sizeof(self.demand)
+        return self.capacity * sizeof(Piece) + sizeof(self.root)
 
-    cdef void look_up(self, double* values, Py_ssize_t n, double weight) noexcept nogil:
+    cdef void look_up(self, double* values, int n, double weight) noexcept nogil:
         """Replace each argument by the curve's value, or by NaN where the kernel must serve.
 
         The whole call has ``weight`` times as many points as these.
         """
-        cdef Py_ssize_t i, slot
-        cdef int32_t index, enough = <int32_t>ceil(WORTHWHILE / weight)
-        cdef double v
-        memset(self.demand, 0, sizeof(self.demand))
+        cdef unsigned short index[MOST_POINTS]  # each point's slot, and then its piece
+        cdef int32_t demand[SLOTS + 1]
+        cdef int32_t enough = <int32_t>ceil(WORTHWHILE / weight), i, slot, piece
+        cdef double offset = self.offset
+        cdef int64_t first_slot = self.first_slot
+        memset(demand, 0, sizeof(demand))
         for i in range(n):
-            self.demand[slot_of(self, values[i])] += 1
-        self.demand[SLOTS] = 0
+            index[i] = <unsigned short>slot_of(values[i], offset, first_slot)
+            demand[index[i]] += 1
+        demand[SLOTS] = 0
         for i in range(n):
-            v = values[i]
-            slot = slot_of(self, v)
-            if self.demand[slot] < enough:
-                values[i] = NAN
-                continue
-            index = self.root[slot]
-            if index == 0 or not self.pieces[index].accepted:
-                index = find(self, v, slot, weight * self.demand[slot])
-            values[i] = polynomial(&self.pieces[index], fabs(v)) if index else NAN
+            slot = index[i]
+            piece = self.root[slot]
+            if demand[slot] < enough:
+                piece = 0
+            elif not self.pieces[piece].accepted:
+                piece = find(self, values[i], slot, weight * demand[slot])
+            index[i] = <unsigned short>piece
+        loops.polynomials(n, self.pieces, index, values)

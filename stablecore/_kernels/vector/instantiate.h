@@ -8,6 +8,7 @@
 #include "draw.h"
 #include "finish.h"
 #include "integrand.h"
+#include "polynomial.h"
 
 static const sc_loops loops = {
-    SC_NAME, draw, exponent, slope, integrate, exponential, logistic, log_logistic};
+    SC_NAME, draw, exponent, slope, integrate, polynomials, exponential, logistic, log_logistic};

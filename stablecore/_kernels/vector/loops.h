@@ -11,6 +11,7 @@
 #define SC_PANEL_NODES 16
 #define SC_PANEL_BATCH 8
 #define SC_DRAW_BATCH 256
+#define SC_COEFFICIENTS 16
 
 /* Zolotarev's interval on one side of zeta; law.pyx defines the three angles. */
 typedef struct {
@@ -45,6 +46,14 @@ typedef struct {
     double rest_lo, rest_hi; /* bounds on what lies beyond each edge */
 } sc_panel;
 
+/* A polynomial in (|v| - middle) * inverse_half_width, and its place in a table. */
+typedef struct {
+    double coefficient[SC_COEFFICIENTS];
+    double middle, inverse_half_width;
+    int child[2]; /* 0 until built */
+    int accepted, hopeless;
+} sc_piece;
+
 typedef struct {
     const char *name;
     void (*draw)(const sc_sampler *, int n, const double *u_angle, const double *u_exponential,
@@ -53,6 +62,7 @@ typedef struct {
     void (*slope)(const sc_integrand *, int n, const double *tau, double *log_g, double *slope,
                   double *low, double *high);
     void (*integrate)(const sc_integrand *, int n, sc_panel *const *panels, int tails);
+    void (*polynomials)(int n, const sc_piece *, const unsigned short *index, double *values);
     void (*exponential)(int n, double *values);
     void (*logistic)(int n, double *values, double sign);
     void (*log_logistic)(int n, double *values, double sign);
