@@ -7,7 +7,16 @@ from stochalm._engine import Result, connect, run, simulate
 from stochalm._measures import Estimate
 from stochalm._report.study_files import write_report
 from stochalm._scenarios import ScenarioFile, Scenarios, write_scenarios
-from stochalm._studies import attribution, parameter_uncertainty, run_study, sweep
+from stochalm._studies import (
+    Attribution,
+    StudyResult,
+    Sweep,
+    Uncertainty,
+    attribution,
+    parameter_uncertainty,
+    run_study,
+    sweep,
+)
 from stochalm._support import ReliabilityWarning
 from stochalm._tables import read_series, read_table
 from stochalm.models import MGWP, Model
@@ -15,6 +24,7 @@ from stochalm.products import DeferredAnnuity, MaturityGuarantee, ModelPoint, Pr
 
 __all__ = [
     "MGWP",
+    "Attribution",
     "DeferredAnnuity",
     "Estimate",
     "MaturityGuarantee",
@@ -25,6 +35,9 @@ __all__ = [
     "Result",
     "ScenarioFile",
     "Scenarios",
+    "StudyResult",
+    "Sweep",
+    "Uncertainty",
     "YieldCurve",
     "__version__",
     "attribution",

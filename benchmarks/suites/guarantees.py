@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -24,10 +24,22 @@ def _python(cache: str, *arguments: object) -> None:
     subprocess.run(command, env=environment, check=True, capture_output=True)
 
 
-def _study(cache: str, scenarios: int, workers: int, repeats: int) -> float:
+def _study(cache: str, scenarios: int, workers: int) -> float:
     options = ("--scenarios", scenarios, "--workers", workers, "--json")
     call = partial(_python, cache, "stochalm", "run", "guarantees", *options)
-    return seconds(call, repeats=repeats)
+    return seconds(call, repeats=1)
+
+
+def _engine(workers: int) -> float:
+    case = alm.MGWP.preset("A"), alm.MaturityGuarantee.standard()
+    call = partial(alm.run, *case, scenarios=_MILLION, workers=workers, progress=False)
+    return seconds(call, repeats=1)
+
+
+def _by_workers(timed: Callable[[int], float]) -> tuple[float, float]:
+    """Median times on one thread and on two, taken in turn so that drift affects both alike."""
+    one, two = np.median([(timed(1), timed(2)) for _ in range(5)], axis=0)
+    return float(one), float(two)
 
 
 def _peer(cache: str, scenarios: int) -> float:
@@ -48,16 +60,20 @@ def _book(points: int) -> float:
 
 def comparisons() -> Iterator[Comparison]:
     with tempfile.TemporaryDirectory() as cache:
-        _study(cache, 10_000, 1, 1)
+        _study(cache, 10_000, 1)
         _peer(cache, 10_000)
         short, long = _peer(cache, 10_000), _peer(cache, _PEER_SCENARIOS)
         peer = short + (long - short) * (_MILLION - 10_000) / (_PEER_SCENARIOS - 10_000)
-        one, two = _study(cache, _MILLION, 1, 3), _study(cache, _MILLION, 2, 3)
+        one, two = _by_workers(partial(_study, cache, _MILLION))
         name = "Guarantee study, a million scenarios"
         yield Comparison(name, one, "NumPy with scipy's sampler, extrapolated", peer, 8)
         yield Comparison(f"{name}, two threads", two, "one thread", one, 1.6)
-        ten = _study(cache, 10 * _MILLION, 2, 1)
+        ten = _study(cache, 10 * _MILLION, 2)
         yield Comparison("Guarantee study, 10 million", ten, "11 runs of a million", 11 * two, 1)
+    one, two = _by_workers(_engine)
+    yield Comparison(
+        "Model A, a million scenarios, no start-up, two threads", two, "one thread", one, 1.6
+    )
     yield Comparison(
         "10,000 model points by 10,000 scenarios, each with its own charge",
         _book(10_000),

@@ -55,7 +55,7 @@ class Sample:
 
     def exceeded(self, p: float) -> Estimate:
         """The value exceeded with probability ``p``."""
-        check_probability("the probability", p)
+        _check_tail_share(p)
         return self.quantile(1 - p)
 
     def mean(self) -> Estimate:
@@ -64,11 +64,11 @@ class Sample:
 
     def tail_expectation(self, p: float, *, upper: bool = True) -> Estimate:
         """The mean of the highest share ``p`` of the values, or of the lowest."""
-        check_probability("the probability", p)
         if not upper:
             low, high = self._bounds
             mirror = Sample(-self._sorted, bounds=(-high, -low), level=self._level)
             return -mirror.tail_expectation(p)
+        _check_tail_share(p)
         self._warn_if_few(p)
         rank = self._rank(1 - p)
         threshold = self._order_statistic(rank)
@@ -136,6 +136,16 @@ class Sample:
                 f"{self._count:,} scenarios are too few for a tail probability of {tail:g}; "
                 f"use at least {needed:,}"
             )
+
+
+def _check_tail_share(p: float) -> None:
+    """Regulators say "99.5%" of what is here the tail with probability 0.005."""
+    check_probability("the probability", p)
+    if p > 0.5:
+        warn(
+            f"{p:g} is read as the share of scenarios that are worse; for {100 * p:g}% "
+            f"confidence, ask for {1 - p:.10g}"
+        )
 
 
 def _mean_margins(terms: Array, count: int, level: float) -> tuple[float, float]:

@@ -21,7 +21,7 @@ from stochalm._studies.schema import (
 )
 from stochalm._studies.sources import Source
 from stochalm._studies.sweeps import Sweep, sweep, sweep_cases
-from stochalm._studies.trials import RunOptions, count_for, try_out, warn_of_confidence_levels
+from stochalm._studies.trials import RunOptions, count_for, try_out
 from stochalm._studies.uncertainty import Uncertainty, parameter_uncertainty
 from stochalm.models import Model
 
@@ -104,9 +104,6 @@ def run_loaded(
         count_for(case, options(source)["scenarios"], results=len(study.sources))
     with located(f"{study.name}: measures"):
         try_out(case, file.measures or ())
-    with cautions.about("measures"):
-        tables = (*file.sweep, *file.attribution, *file.uncertainty)
-        warn_of_confidence_levels(product, [*(file.measures or ()), *(t.measure for t in tables)])
     planned = {}
     for key in ("sweep", "attribution", "uncertainty"):
         for number, table in enumerate(getattr(file, key)):

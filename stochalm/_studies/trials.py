@@ -10,10 +10,8 @@ from stochalm._engine.progress import progress_bar
 from stochalm._scenarios import ScenarioSource
 from stochalm._studies.cautions import quietly
 from stochalm._studies.checking import located, unknown
-from stochalm._support import warn
 from stochalm.models import Model
 from stochalm.products import Product
-from stochalm.products._base import split_level
 
 DEFAULT_MEASURE = "reserve_0.01"
 
@@ -42,19 +40,6 @@ def try_out(case: Case, measures: Iterable[str] = ()) -> None:
                     with located(name):
                         raise
                 raise ValueError(unknown("measure", name, standard)) from None
-
-
-def warn_of_confidence_levels(product: Product, measures: Iterable[str]) -> None:
-    """Regulators say "99.5%" of what is here the reserve at a chance of ruin of 0.005."""
-    for name in measures:
-        stem, level = split_level(name)
-        of_capital = stem == product.capital != product.headline
-        by_chance = of_capital or stem.endswith(("reserve", "tail_expectation"))
-        if by_chance and level is not None and level > 0.5:
-            warn(
-                f"the level in {name} is the share of scenarios that are worse; for "
-                f"{100 * level:g}% confidence, ask for {stem}_{1 - level:.10g}"
-            )
 
 
 def count_for(case: Case, asked: int | None, *, results: int = 1) -> int | None:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from stochalm._support import Array
 from stochalm.shocks import Empirical, Normal, Shock
 
-# Part of what a seed means: another size would give other scenarios.
-BLOCK_SIZE = 4096
+# Part of what a seed means: another size would give other scenarios. With smaller blocks
+# threads spend much of their time passing the GIL between short array operations.
+BLOCK_SIZE = 8192
 
 
 @dataclass(frozen=True)

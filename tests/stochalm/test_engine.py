@@ -53,7 +53,7 @@ def assert_same(result, reference):
         assert np.array_equal(values, reference.outcomes[name][: len(result)])
 
 
-@pytest.mark.parametrize(("count", "workers"), [(1, 1), (13, 2), (4097, 2), (10_000, 5)])
+@pytest.mark.parametrize(("count", "workers"), [(1, 1), (13, 2), (8193, 2), (10_000, 5)])
 def test_scenario_k_depends_on_neither_count_nor_workers(reference, count, workers):
     assert_same(alm.run(MODEL, STANDARD, scenarios=count, seed=7, workers=workers), reference)
 
@@ -66,11 +66,11 @@ def test_seeds_and_blocks_do_not_repeat_one_another(reference):
 
 def test_a_seed_means_the_documented_streams():
     key = np.random.SeedSequence(7, spawn_key=(1, 1))
-    angle, exponential = np.random.Generator(np.random.PCG64DXSM(key)).random((4096 + 3, 2))[-1]
+    angle, exponential = np.random.Generator(np.random.PCG64DXSM(key)).random((8192 + 3, 2))[-1]
     expected = 0.2 * np.sqrt(-2 * np.log1p(-exponential)) * np.sin(np.pi * (angle - 0.5))
     model = alm.MGWP(yield_persistence=0)
     yields = alm.simulate(model, years=2, scenarios=4100, seed=7)["dividend_yield"]
-    assert np.log(yields[4096 + 2, 2] / 0.05) == pytest.approx(expected, rel=1e-12)
+    assert np.log(yields[8192 + 2, 2] / 0.05) == pytest.approx(expected, rel=1e-12)
 
 
 def test_given_scenarios_give_the_same_results(reference):
@@ -130,13 +130,13 @@ def test_ctrl_c_abandons_the_remaining_blocks(workers):
     class Interrupted(FinalLevel):
         def project(self, scenarios):
             started.append(scenarios.first)
-            if scenarios.first == 4096:
+            if scenarios.first == 8192:
                 _thread.interrupt_main()
             time.sleep(0.01)
             return super().project(scenarios)
 
     with pytest.raises(KeyboardInterrupt):
-        alm.run(Walk(), Interrupted(), scenarios=1000 * 4096, workers=workers)
+        alm.run(Walk(), Interrupted(), scenarios=1000 * 8192, workers=workers)
     for thread in threading.enumerate():
         if thread.name.startswith("stochalm"):
             thread.join()
@@ -160,7 +160,7 @@ def test_a_large_book_stops_in_mid_block_when_the_run_is_abandoned():
             return super().project(scenarios)
 
     with pytest.raises(ZeroDivisionError):
-        alm.run(MODEL, Failing(), scenarios=2 * 4096, workers=2)
+        alm.run(MODEL, Failing(), scenarios=2 * 8192, workers=2)
     assert stopped.wait(30)
 
 
@@ -223,3 +223,10 @@ def test_a_fixed_list_of_scenarios_is_not_taken_for_a_sample():
     assert len(result) == 7
     with pytest.warns(alm.ReliabilityWarning, match="fixed list"):
         result.ruin_probability(0)
+
+
+def test_a_confidence_level_in_place_of_a_chance_of_ruin_is_pointed_out():
+    result = alm.run(MODEL, alm.MaturityGuarantee.standard(), scenarios=4000)
+    for measure in (result.reserve, result.tail_expectation):
+        with pytest.warns(alm.ReliabilityWarning, match=r"for 99.5% confidence, ask for 0.005"):
+            measure(0.995)

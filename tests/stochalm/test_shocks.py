@@ -88,7 +88,7 @@ def test_bad_correlations_are_refused(shock, matrix, cause):
     "shock", [Normal(), Stable(alpha=1.3), StudentT(df=3), Empirical(values=(1, 2, 7), draws=3)]
 )
 def test_a_draw_depends_on_neither_the_count_nor_the_horizon(shock):
-    whole, part = Streams(5, 2, 4096), Streams(5, 2, 7)
+    whole, part = Streams(5, 2, 8192), Streams(5, 2, 7)
     matrix = [[1, 0.3], [0.3, 1]]
     assert np.array_equal(whole.draw(shock, 4)[:7, :3], part.draw(shock, 3))
     assert np.array_equal(whole.uniforms(4)[:7, :3], part.uniforms(3))

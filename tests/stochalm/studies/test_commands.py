@@ -239,7 +239,7 @@ def test_a_confidence_level_in_place_of_a_chance_of_ruin_is_pointed_out(stochalm
     head = 'format = 1\nscenarios = 4000\nmeasures = ["reserve_0.995", "claim_ratio_0.995"]\n'
     text = '[product]\nkind = "maturity-guarantee"\n[models.m]\npreset = "M"'
     (warning,) = json.loads(stochalm("run", study(text, head), "--json").out)["warnings"]
-    assert "for 99.5% confidence, ask for reserve_0.005" in warning
+    assert "for 99.5% confidence, ask for 0.005" in warning
 
 
 @pytest.mark.parametrize(

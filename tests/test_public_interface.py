@@ -1,0 +1,98 @@
+"""The released interface, pinned line by line in public_interface.txt.
+
+After adding to it, run `python -m tests.test_public_interface` to rewrite that file. A line that
+disappears from it is a broken promise.
+"""
+
+import dataclasses
+import importlib
+import inspect
+import re
+from pathlib import Path
+
+import pydantic
+import typer
+
+import stablecore
+import stochalm
+from stochalm import _cli, datasets, models, products
+
+PINNED = Path(__file__).with_name("public_interface.txt")
+# Other plain classes are only handed out, so their constructors are free to change.
+MADE_BY_USERS = [stablecore.Stable, stochalm.Estimate, stochalm.Scenarios, stochalm.ScenarioFile]
+MODULES = [
+    "stablecore",
+    "stablecore.diagnostics",
+    "stochalm",
+    "stochalm.checks",
+    "stochalm.datasets",
+    "stochalm.models",
+    "stochalm.products",
+    "stochalm.shocks",
+]
+
+
+def signature(function):
+    plain = [
+        parameter.replace(annotation=parameter.empty)
+        for parameter in inspect.signature(function).parameters.values()
+    ]
+    return str(inspect.Signature(plain))
+
+
+def ours(cls):
+    return cls.__module__.split(".")[0] in ("stablecore", "stochalm")
+
+
+def members(name, cls):
+    fields = set()
+    if issubclass(cls, pydantic.BaseModel):
+        fields = set(cls.model_fields)
+        for key, field in cls.model_fields.items():
+            shown = (
+                repr(field.default)
+                if isinstance(field.default, str | int | float | None)
+                else "..."
+            )
+            yield f"{name}({key})" if field.is_required() else f"{name}({key}={shown})"
+    elif dataclasses.is_dataclass(cls):
+        fields = {field.name for field in dataclasses.fields(cls) if not field.name.startswith("_")}
+        yield from (f"{name}.{key}" for key in fields)
+    if cls in MADE_BY_USERS:
+        yield name + signature(cls)
+    keys = {key for base in filter(ours, cls.__mro__) for key in vars(base)} - fields
+    for key in keys - set(dir(pydantic.BaseModel)):
+        if not key.startswith("_"):
+            member = getattr(cls, key)
+            yield f"{name}.{key}{signature(member) if inspect.isroutine(member) and callable(member) else ''}"
+
+
+def interface():
+    first_names = {}
+    for module in map(importlib.import_module, MODULES):
+        for key in module.__all__:
+            name, value = f"{module.__name__}.{key}", getattr(module, key)
+            yield name + (signature(value) if inspect.isfunction(value) else "")
+            if inspect.isclass(value) and first_names.setdefault(value, name) == name:
+                yield from members(name, value)
+    for name, command in typer.main.get_command(_cli._application()).commands.items():
+        for parameter in command.params:
+            yield from (f"stochalm {name} {option}" for option in parameter.opts)
+    for label, table in [
+        ("model kind", models.KINDS),
+        ("bundled model", models.EXAMPLES),
+        ("product kind", products.KINDS),
+        ("data set", datasets.catalogue()),
+    ]:
+        yield from (f"{label} {key}" for key in table)
+    declarations = Path(stablecore.__file__).with_name("capi.pxd").read_text(encoding="utf-8")
+    for declaration in re.findall(r"cdef (double .*?) noexcept nogil", declarations, re.S):
+        yield "capi " + re.sub(r"\n *", "", declaration)
+
+
+def test_the_interface_is_the_pinned_one():
+    assert set(interface()) == set(PINNED.read_text(encoding="utf-8").splitlines())
+
+
+if __name__ == "__main__":
+    PINNED.write_text("\n".join(sorted(set(interface()))) + "\n", encoding="utf-8")
