@@ -87,7 +87,8 @@ def _shelf(curve: Curve, alpha: float, beta: float) -> list[Table]:
 def _chunks(*arrays: FloatArray) -> Iterator[tuple[FloatArray, ...]]:
     """Matching one-dimensional pieces as doubles; the last array is written to."""
     # Any, because NumPy's stubs misspell "contig".
-    access: Any = [["readonly", "aligned", "contig"]] * (len(arrays) - 1) + [["writeonly", "contig"]]
+    access: Any = [["readonly", "aligned", "contig"] for _ in arrays]
+    access[-1][0] = "writeonly"
     with np.nditer(
         arrays,
         flags=["external_loop", "buffered", "zerosize_ok"],

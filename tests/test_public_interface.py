@@ -64,7 +64,8 @@ def members(name, cls):
     for key in keys - set(dir(pydantic.BaseModel)):
         if not key.startswith("_"):
             member = getattr(cls, key)
-            yield f"{name}.{key}{signature(member) if inspect.isroutine(member) and callable(member) else ''}"
+            is_method = inspect.isroutine(member) and callable(member)
+            yield f"{name}.{key}{signature(member) if is_method else ''}"
 
 
 def interface():
