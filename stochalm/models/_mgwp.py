@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 import stablecore as sc
 from stochalm._scenarios import Scenarios
@@ -17,6 +17,7 @@ from stochalm._support.arrays import extreme_scenarios
 from stochalm.models._base import Draws, History, Model
 from stochalm.models._equity_history import least_squares, log_series
 from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
+from stochalm.models._shock_size import check_carries_scale
 from stochalm.models._streams import Streams
 from stochalm.shocks import Normal, Shock, Stable
 
@@ -51,6 +52,12 @@ class MGWP(Model):
     tax: float = Field(default=0.0, ge=0, lt=1)
     dividend_shock: Shock = Field(default_factory=lambda: Normal(sd=0.13))
     yield_shock: Shock = Field(default_factory=lambda: Normal(sd=0.20))
+
+    @model_validator(mode="after")
+    def _shocks_in_fractions(self) -> Self:
+        check_carries_scale(self.dividend_shock, "dividend_shock")
+        check_carries_scale(self.yield_shock, "yield_shock")
+        return self
 
     @classmethod
     def preset(cls, name: str) -> Self:

@@ -43,7 +43,7 @@ def test_forecast_laws_have_the_closed_form():
     assert law.loc == pytest.approx(0.6**5 * np.log(0.025) + (1 - 0.6**5) * np.log(0.05))
     assert model.log_dividend_law(9).var() == pytest.approx(9 * 0.13**2)
     with pytest.raises(ValueError, match="normal or stable"):
-        alm.MGWP(yield_shock=StudentT(df=4)).log_yield_law(2)
+        alm.MGWP(yield_shock=StudentT(df=4, scale=0.1)).log_yield_law(2)
 
 
 def test_fit_uses_least_squares():

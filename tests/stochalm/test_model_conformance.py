@@ -130,12 +130,29 @@ def test_no_shock_is_too_large(model, size):
 
 @each_model(shock_fields)
 @pytest.mark.parametrize("law", LAWS.values(), ids=LAWS.keys())
+@pytest.mark.filterwarnings("ignore:.*shock has a scale of")
 def test_any_shock_law(model, law):
     changed = model.replace(**dict.fromkeys(shock_fields(model), law))
     found = simulated(changed, 20)
     assert np.isfinite(found).all()
     assert not np.array_equal(found, simulated(model, 20))
     np.testing.assert_array_equal(simulated(changed, 3), found[:, :3])
+
+
+@each_model(shock_fields)
+def test_a_shock_in_the_wrong_units_is_pointed_out(model):
+    for name in shock_fields(model):
+        is_standard = getattr(model, name) == Normal()
+        size = 0.1 if is_standard else 13
+        for law in (
+            Normal(sd=size),
+            Stable(alpha=1.6, scale=size),
+            StudentT(df=4, scale=size),
+            Empirical(values=(-size / 12**0.5, size / 12**0.5), draws=12),
+        ):
+            with pytest.warns(alm.ReliabilityWarning, match=f"^{name} has a scale of {size},"):
+                model.replace(**{name: law})
+        model.replace(**{name: Normal(sd=0)})
 
 
 @each_model(is_rate_model)

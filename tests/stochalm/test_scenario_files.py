@@ -194,7 +194,7 @@ def test_what_cannot_be_written_is_refused(tmp_path):
 
 
 def test_an_index_beyond_the_range_of_a_double_is_reported(tmp_path):
-    model = alm.MGWP.preset("A").replace(dividend_shock=alm.shocks.Stable(alpha=0.3))
+    model = alm.MGWP.preset("A").replace(dividend_shock=alm.shocks.Stable(alpha=0.3, scale=0.9))
     with pytest.warns(alm.ReliabilityWarning, match="leaves the range of a double"):
         alm.write_scenarios(alm.simulate(model, years=10, scenarios=20), tmp_path / "out.csv")
 

@@ -23,6 +23,7 @@ from stochalm.models._rates.base import (
     require_positive,
     started_at,
 )
+from stochalm.models._shock_size import check_is_standard
 from stochalm.models._streams import Streams
 from stochalm.shocks import Normal, Shock
 
@@ -69,6 +70,7 @@ class Academy(RateModel):
     @model_validator(mode="after")
     def _usable(self) -> Self:
         require_positive(self.curve, [20])
+        check_is_standard(self.shock, self.mean_volatility)
         if self.long_range[0] > self.long_range[1]:
             raise ValueError(f"long_range must give its lower end first, not {self.long_range}")
         return self

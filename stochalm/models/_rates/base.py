@@ -24,9 +24,10 @@ LARGEST_SHOCK = 1e100
 StepsPerYear = Literal[1, 2, 4, 12]
 PositiveRate = Annotated[Rate, Field(gt=0)]
 Correlation = Annotated[float, Field(ge=-1, le=1)]
-#: A yearly speed of mean reversion. Closed forms lose their digits below these limits, and monthly
-#: steps are too coarse above them.
-Speed = Annotated[float, Field(ge=1e-4, le=10)]
+FASTEST_SPEED = 10
+#: A yearly speed of mean reversion, for a process that needs some. Monthly steps are too coarse
+#: above the limit.
+Speed = Annotated[float, Field(ge=1e-4, le=FASTEST_SPEED)]
 #: The yearly volatility of a log rate. The upper limit catches one typed in percent.
 LogVolatility = Annotated[float, Field(ge=0, lt=3)]
 

@@ -11,12 +11,19 @@ from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import HIGHEST_RATE, Speed
-from stochalm.models._rates.short_rate import ShortRateModel, decay_integral, running_total
+from stochalm.models._rates.short_rate import (
+    ShortRateModel,
+    decay_integral,
+    end_weight,
+    running_total,
+)
 from stochalm.models._rates.square_root import RootVolatility, SquareRootProcess
 from stochalm.models._streams import Streams
 
 # Where Debye's expansion takes over, in the hypotenuse of a Bessel function's order and argument.
 _DEBYE_FROM = 100.0
+# Below this volatility the exact discount factor cancels, and its limit for small noise is closer.
+_NORMAL_BELOW = 1e-4
 
 
 class CIR(ShortRateModel):
@@ -57,12 +64,20 @@ class CIR(ShortRateModel):
         half_gap = self.volatility**2 / (self._gamma + self.speed)
         decay = decay_integral(self._gamma, self._terms)
         shrink = -half_gap * decay
-        intercepts = -self._process.degrees / 2 * (half_gap * self._terms + np.log1p(shrink))
+        stretch = np.divide(np.log1p(shrink), shrink, out=np.ones_like(shrink), where=shrink != 0)
+        long_yield = 2 * self.speed * self.mean_rate / (self._gamma + self.speed)
+        intercepts = long_yield * (stretch * decay - self._terms)
         return self._affine_curves(intercepts, [(-decay / (1 + shrink), rates)])
 
     def _log_discounts(self, rates: Array) -> Array:
         """The mean of exp(-integral of r) given each step's two ends (Broadie and Kaya 2006)."""
         half_step = 0.5 / self.steps_per_year
+        if self.volatility < _NORMAL_BELOW:
+            gaps = rates[:-1] + rates[1:] - 2 * self.mean_rate
+            integrals = (
+                2 * half_step * self.mean_rate + end_weight(self.speed, 2 * half_step) * gaps
+            )
+            return running_total(-integrals)
         speed, gamma, variance = self.speed, self._gamma, self.volatility**2
         plain, tilted = (rate / math.sinh(rate * half_step) for rate in (speed, gamma))
         weight = speed / math.tanh(speed * half_step) - gamma / math.tanh(gamma * half_step)

@@ -1,10 +1,10 @@
 """Tenney's double mean-reverting process (Merrill, Klein, Tenney and Becker 1995)."""
 
 import math
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
@@ -20,6 +20,7 @@ from stochalm.models._rates.base import (
 )
 from stochalm.models._rates.dmrp_curves import Dynamics, yields_at
 from stochalm.models._rates.short_rate import ShortRateModel, monthly_log_discounts
+from stochalm.models._shock_size import check_is_standard
 from stochalm.models._streams import Streams
 from stochalm.shocks import Normal, Shock
 
@@ -49,6 +50,11 @@ class DMRP(ShortRateModel):
     premium: float = Field(default=0.1982, gt=-3, lt=3)
     target_premium: float = Field(default=0.2830, gt=-3, lt=3)
     shock: Shock = Field(default_factory=Normal)
+
+    @model_validator(mode="after")
+    def _standard_shock(self) -> Self:
+        check_is_standard(self.shock, max(self.volatility, self.target_volatility))
+        return self
 
     @property
     def _dynamics(self) -> Dynamics:

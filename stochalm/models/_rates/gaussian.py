@@ -22,8 +22,13 @@ from stochalm._curves import Rate, YieldCurve
 from stochalm._scenarios import Fillable, Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import Speed, autoregression, klein_curve
-from stochalm.models._rates.short_rate import ShortRateModel, decay_integral, running_total
+from stochalm.models._rates.base import FASTEST_SPEED, autoregression, klein_curve
+from stochalm.models._rates.short_rate import (
+    ShortRateModel,
+    decay_integral,
+    end_weight,
+    running_total,
+)
 from stochalm.models._streams import Streams
 from stochalm.shocks import Normal
 
@@ -32,10 +37,11 @@ RateVolatility = Annotated[float, Field(ge=0, le=0.2)]
 
 # The forward rate over this many years stands for the instantaneous one.
 _INSTANT = 1e-6
+_SERIES_BELOW = 0.01
 
 
 class _Gaussian(ShortRateModel):
-    speed: Speed
+    speed: float = Field(ge=0, le=FASTEST_SPEED)
     volatility: RateVolatility
 
     @abstractmethod
@@ -46,8 +52,13 @@ class _Gaussian(ShortRateModel):
     def _log_initial_price(self, term: Array) -> Array: ...
 
     def _integral_variance(self, time: Array | float) -> Array:
-        once, twice = decay_integral(self.speed, time), decay_integral(2 * self.speed, time)
-        return (self.volatility / self.speed) ** 2 * (time - 2 * once + twice)
+        t = np.asarray(time)
+        x = self.speed * t
+        # The closed form cancels as the speed goes to 0, where its Taylor series takes over.
+        series = np.polyval((31 / 2520, -1 / 24, 7 / 60, -1 / 4, 1 / 3), x)
+        lost = np.expm1(-x)
+        closed = (x + lost - lost**2 / 2) / np.maximum(x, _SERIES_BELOW) ** 3
+        return np.asarray(self.volatility**2 * t**3 * np.where(x < _SERIES_BELOW, series, closed))
 
     @property
     def _step_variance(self) -> float:
@@ -85,9 +96,8 @@ class _Gaussian(ShortRateModel):
         return self._affine_curves(intercepts, [(-decay_integral(self.speed, terms), x)])
 
     def _log_discounts(self, time: Array, x: Array) -> Array:
-        # Given x at both ends of a step, its integral is normal with mean weight * their sum.
         step = 1 / self.steps_per_year
-        weight = math.tanh(self.speed * step / 2) / self.speed
+        weight = end_weight(self.speed, step)
         unexplained = self._integral_variance(step) - weight**2 * self._step_variance
         certain = self._log_initial_price(time) - self._integral_variance(time) / 2
         return certain[:, None] + running_total(unexplained / 2 - weight * (x[:-1] + x[1:]))
@@ -111,7 +121,10 @@ class Vasicek(_Gaussian):
 
 
 class HullWhite(_Gaussian):
-    """``dr = (theta(t) - speed r) dt + volatility dz``, with theta set to reprice ``curve``."""
+    """``dr = (theta(t) - speed r) dt + volatility dz``, with theta set to reprice ``curve``.
+
+    A speed of 0 gives the model of Ho and Lee.
+    """
 
     kind: Literal["hull-white"] = "hull-white"
     curve: YieldCurve = Field(default_factory=klein_curve)

@@ -20,6 +20,7 @@ from stochalm.models._rates.base import (
     require_positive,
     shocks_by_step,
 )
+from stochalm.models._shock_size import check_is_standard
 from stochalm.models._streams import Streams
 from stochalm.shocks import Normal, Shock
 
@@ -61,8 +62,9 @@ class Gurski(RateModel):
     shock: Shock = Field(default_factory=Normal)
 
     @model_validator(mode="after")
-    def _positive_start(self) -> Self:
+    def _usable(self) -> Self:
         require_positive(self.curve, _PROJECTED)
+        check_is_standard(self.shock, max(self.volatilities))
         return self
 
     def draw(self, streams: Streams, years: int) -> Draws:

@@ -22,6 +22,7 @@ from stochalm.models._rates.base import (
     shocks_by_step,
     started_at,
 )
+from stochalm.models._shock_size import check_is_standard
 from stochalm.models._streams import Streams
 from stochalm.shocks import Normal, Shock
 
@@ -56,6 +57,7 @@ class _CubicReversion(RateModel):
     @model_validator(mode="after")
     def _usable(self) -> Self:
         require_positive(self.curve, [1])
+        check_is_standard(self.shock, self.volatility)
         names = [spread.name for spread in self.spreads]
         for name in names:
             reserved = name in ("scenario", "time", "short_rate", "discount_factor")

@@ -1,5 +1,6 @@
 """What the models of a short rate share: curves from bond prices, and discounting along paths."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -81,4 +82,13 @@ def monthly_log_discounts(rates: Array) -> Array:
 
 def decay_integral(speed: float, time: Array | float) -> Array:
     """The integral of ``exp(-speed * s)`` for s from 0 to ``time``."""
+    if speed < 1e-100:
+        return np.array(time, dtype=np.float64)
     return np.asarray(-np.expm1(-speed * np.asarray(time)) / speed)
+
+
+def end_weight(speed: float, step: float) -> float:
+    """Given both ends of a step of a normal process that reverts to 0, the mean of its integral is
+    this times their sum.
+    """
+    return float(decay_integral(speed, step)) / (1 + math.exp(-speed * step))

@@ -15,12 +15,12 @@ from pydantic import Field
 
 from stochalm._support import Array
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import shocks_by_step, started_at
+from stochalm.models._rates.base import autoregression, shocks_by_step, started_at
 from stochalm.models._streams import Streams
 from stochalm.shocks import Normal
 
-#: The limits keep the degrees of freedom finite, and catch a volatility typed in percent.
-RootVolatility = Annotated[float, Field(ge=1e-4, le=1)]
+#: The upper limit catches a volatility typed in percent.
+RootVolatility = Annotated[float, Field(ge=0, le=1)]
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,11 @@ class SquareRootProcess:
     step: float
 
     @property
+    def is_certain(self) -> bool:
+        """Whether the noise is too small to matter, or for a chi-square draw to resolve."""
+        return self.volatility < 1e-9
+
+    @property
     def degrees(self) -> float:
         return 4 * self.speed * self.mean / self.volatility**2
 
@@ -43,8 +48,9 @@ class SquareRootProcess:
 
     def draw(self, streams: Streams, steps: int, *, stream: int) -> Draws:
         """The draws of the formula above, from ``stream`` and the three after it."""
+        degrees = 1.0 if self.is_certain else self.degrees
         central = [
-            streams.generator(stream + 3, step).chisquare(self.degrees, streams.count)
+            streams.generator(stream + 3, step).chisquare(degrees, streams.count)
             for step in range(steps)
         ]
         return {
@@ -59,6 +65,9 @@ class SquareRootProcess:
             shocks_by_step(draws, name)
             for name in ("first_normal", "second_normal", "exponential", "chi_square")
         )
+        if self.is_certain:
+            drift = (1 - self.persistence) * self.mean
+            return autoregression(self.start, self.persistence, first, scale=0, drift=drift)
         unit = -(self.volatility**2) * math.expm1(-self.speed * self.step) / (4 * self.speed)
         values = started_at(self.start, first)
         for t in range(len(first)):

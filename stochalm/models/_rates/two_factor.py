@@ -139,14 +139,14 @@ class FongVasicek(_TwoFactor):
         )
 
     def _changes(self, factor: Array, normals: Array) -> Array:
-        # The variance's surprise reveals dz2; it is rescaled to match sqrt(v) times a normal.
         process = self._factor
-        surprise = factor[1:] - process.mean - process.persistence * (factor[:-1] - process.mean)
-        shared = surprise / (
-            process.volatility * math.sqrt(decay_integral(2 * process.speed, _MONTH))
-        )
-        own = np.sqrt((factor[:-1] + factor[1:]) / 2) * normals
-        noise = self.correlation * shared + math.sqrt(1 - self.correlation**2) * own
+        noise: Array = np.sqrt((factor[:-1] + factor[1:]) / 2) * normals
+        if not process.is_certain:
+            # The variance's surprise reveals dz2; it is rescaled to match sqrt(v) times a normal.
+            gaps = factor - process.mean
+            deviation = process.volatility * math.sqrt(decay_integral(2 * process.speed, _MONTH))
+            shared = (gaps[1:] - process.persistence * gaps[:-1]) / deviation
+            noise = self.correlation * shared + math.sqrt(1 - self.correlation**2) * noise
         return self._step_deviation * noise - self.mean_rate * math.expm1(-self.speed * _MONTH)
 
     def _sources(self, b: float, c: float) -> tuple[float, float]:

@@ -23,6 +23,7 @@ from stochalm.models._rates.base import (
 )
 from stochalm.models._rates.history import observed_yields
 from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
+from stochalm.models._shock_size import check_carries_scale
 from stochalm.models._streams import Streams
 from stochalm.shocks import Shock
 
@@ -46,6 +47,11 @@ class _Walk(RateModel):
                 f"the {self.maturity:g}-year yield starts at {self._start:g}, which is not "
                 f"between the floor {self.floor} and the cap {self.cap}"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _shock_in_fractions(self) -> Self:
+        check_carries_scale(self.shock, "shock")
         return self
 
     @property

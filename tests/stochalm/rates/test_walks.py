@@ -72,7 +72,7 @@ def test_daily_yields_are_taken_at_the_last_day_of_the_month_that_has_one():
     dates = np.arange("2001-01", "2002-01", dtype="datetime64[D]")
     rates = np.linspace(0.03, 0.05, dates.size)
     rates[30] = np.nan
-    model = LogWalk(shock=Normal(), basis="bond-equivalent")
+    model = LogWalk(shock=Normal(sd=0.1), basis="bond-equivalent")
     changes = model.residuals({"date": dates, "rate": rates})["shock"]
     assert changes.size == 11
     assert changes[0] == pytest.approx(np.log(rates[58] / rates[29]))
