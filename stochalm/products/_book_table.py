@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -32,6 +33,10 @@ _SPELLINGS = {
     "lapse": ("lapse", "lapse rate"),
 }
 _RATES = ("charge", "mortality", "lapse")
+# From these up, a bare number is more likely in percent than a level yearly rate.
+_DOUBTFUL = {"charge": 0.1, "mortality": 0.2, "lapse": 0.5}
+# Text in an unused column which says that a premium is not the yearly one it is taken for.
+_PREMIUM_TERMS = re.compile(r"(single|sp|monthly|quarterly|half.?yearly|paid.?up)\b", re.IGNORECASE)
 # An empty cell in these takes the default; elsewhere it is more likely a mistake.
 _MAY_BE_EMPTY = ("premium", "single_premium", "fund")
 
@@ -117,12 +122,22 @@ def _find_columns(table: Table) -> dict[str, str]:
 
 
 def _could_matter(table: Table, name: str) -> bool:
-    return name in table.numeric_names() and name != table.find("id", "point", "policy id")
+    if name in table.numeric_names():
+        return name != table.find("id", "point", "policy id")
+    return any(map(_PREMIUM_TERMS.match, set(table.text(name))))
 
 
 def _numbers(table: Table, field: str, name: str) -> Array:
     values = table.numbers(name, complete=field not in _MAY_BE_EMPTY)
-    return values / 100 if field in _RATES and table.in_percent(name) else values
+    if field in _RATES and table.in_percent(name):
+        return values / 100
+    highest = values.max(initial=0)
+    if highest >= _DOUBTFUL.get(field, np.inf) and "%" not in table.text(name)[values.argmax()]:
+        table.notes.append(
+            f"Read {highest:g} in {name!r} as {highest:.0%} a year; "
+            f"write {highest:g}% if that is meant, or {highest:.0%} to confirm."
+        )
+    return values
 
 
 def _located(error: ValidationError, table: Table, row: int, names: dict[str, str]) -> ValueError:

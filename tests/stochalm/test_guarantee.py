@@ -165,6 +165,26 @@ def test_an_unused_column_of_numbers_is_mentioned():
         alm.MaturityGuarantee.from_table(pd.DataFrame({"term": [5], "premium": [1], "qx": [0.01]}))
 
 
+@pytest.mark.parametrize(
+    ("column", "doubtful", "plain"),
+    [
+        ("Payment basis", "Single", "Regular"),
+        ("frequency", "monthly", "annual"),
+        ("mortality", "0.4", "40%"),
+        ("lapse", "1", "0.1"),
+        ("charge", "0.15", "0.15%"),
+    ],
+)
+def test_a_column_that_is_likely_misread_is_mentioned(tmp_path, column, doubtful, plain):
+    def read(cell):
+        (tmp_path / "book.csv").write_text(f"term,premium,{column}\n5,100,{cell}\n")
+        return alm.MaturityGuarantee.from_table(tmp_path / "book.csv")
+
+    read(plain)
+    with pytest.warns(alm.ReliabilityWarning, match=column):
+        read(doubtful)
+
+
 def test_every_measure_can_be_asked_for_alone():
     result = alm.run(alm.MGWP(), STANDARD, scenarios=10_000)
     assert {name: result.measure(name) for name in result.measures()} == result.measures()
