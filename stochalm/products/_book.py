@@ -49,16 +49,17 @@ class Book:
         through once for each distinct charge and not once for each point.
         """
         terms = self.term.astype(np.intp)
+        years_paid = np.where(self.premium > 0, terms, 0)
         maturing = self.count * self.staying**self.term
         edges = [0, *(np.flatnonzero(np.diff(self.charge)) + 1), terms.size]
         for start, end in pairwise(edges):
             charge = float(self.charge[start])
-            longest = terms[start:end][self.premium[start:end] > 0].max(initial=0)
-            of_regular = unit.of_regular_premiums(charge, int(longest))
+            needed = np.unique(years_paid[start:end])
+            of_regular = unit.of_regular_premiums(charge, needed)
             for first in range(start, end, _POINTS_AT_ONCE):
                 stop_if_abandoned()
                 some = slice(first, min(end, first + _POINTS_AT_ONCE))
-                values = of_regular[np.minimum(terms[some], longest)]
+                values = of_regular[needed.searchsorted(years_paid[some])]
                 values *= self.premium[some, None]
                 if self.fund[some].any():
                     of_single = unit.of_single_premium(terms[some])

@@ -1,6 +1,7 @@
 """What premiums grow to in a fund that follows the total return index."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,18 +33,24 @@ class UnitFund:
         self._growth = self._index[1:] / self._index[:-1]
         self._single: Array | None = None
 
-    def of_regular_premiums(self, charge: float, years: int) -> Array:
-        """``S[t] = (S[t-1] + 1) (1 + I[t]) (1 - charge)`` from ``S[0] = 0``, up to ``years``."""
-        growth = self._growth[:years] * (1 - charge) if charge else self._growth[:years]
-        funds = np.empty((years + 1, growth.shape[1]))
-        funds[0] = 0
-        for before, factor, after in zip(funds, growth, funds[1:], strict=False):
-            np.multiply(before + 1, factor, out=after)
-        if self._extreme.size:
-            logs = np.full((years + 1, self._extreme.size), -np.inf)
-            for year, change in enumerate(self._log_returns[:years] + math.log1p(-charge)):
-                logs[year + 1] = np.logaddexp(logs[year], 0) + change
-            funds[1:, self._extreme] = _fund_from_log(logs[1:])
+    def of_regular_premiums(self, charge: float, terms: NDArray[np.intp]) -> Array:
+        """``S[t] = (S[t-1] + 1) (1 + I[t]) (1 - charge)`` from ``S[0] = 0``, at rising ``terms``.
+
+        Only those years are kept, so the work stays in cache when each point has its own charge.
+        """
+        funds = np.empty((terms.size, self._growth.shape[1]))
+        fund, logs = np.zeros(funds.shape[1]), np.full(self._extreme.size, -np.inf)
+        for kept, years in zip(funds, pairwise([0, *terms]), strict=True):
+            for year in range(*years):
+                fund += 1
+                fund *= self._growth[year]
+                if charge:
+                    fund *= 1 - charge
+                if logs.size:
+                    logs = np.logaddexp(logs, 0) + (self._log_returns[year] + math.log1p(-charge))
+            kept[:] = fund
+            if logs.size:
+                kept[self._extreme] = _fund_from_log(logs)
         return funds
 
     def of_single_premium(self, terms: NDArray[np.intp]) -> Array:
