@@ -139,11 +139,11 @@ def _tenney() -> Iterator[Check]:
             check = Check(name, None, f"{check.detail}, which his own Table 1 does not give")
         yield check
 
-    bundled = models.DMRP(maturities=(), steps_per_year=1)
-    rates = alm.simulate(bundled, years=50, scenarios=8000, seed=1)["short_rate"][:, -1]
+    bundled = models.DMRP(maturities=(), steps_per_year=1, discount_factor=False)
+    rates = alm.simulate(bundled, years=50, scenarios=50_000, seed=1)["short_rate"][:, -1]
     share = (rates < 0.06602).mean()
     yield Check(
-        "Tenney's 6.602% as the median of 8,000 paths after 50 years",
+        "Tenney's 6.602% as the median of 50,000 paths after 50 years",
         bool(abs(share - 0.5) < 4 * sqrt(0.25 / rates.size)),
         f"{share:.1%} of the paths lie below it",
     )
