@@ -4,6 +4,8 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 BUILD_INPUTS := setup.py pyproject.toml \
 	$(shell find stablecore -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
+# cython-lint and auditwheel look for their own tools here.
+export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test lint validate bench dist sanitize clean
 
@@ -32,7 +34,7 @@ bench: $(VENV)/has-dev
 dist: $(VENV)/has-dev
 	rm -rf dist build/dist
 	$(BIN)/python -m build --outdir build/dist
-	PATH="$(BIN):$$PATH" auditwheel repair --strip --wheel-dir dist build/dist/*.whl
+	$(BIN)/auditwheel repair --strip --wheel-dir dist build/dist/*.whl
 	cp build/dist/*.tar.gz dist/
 
 # Needs GCC. The instrumented build is made in a copy, to leave the usual one alone.
