@@ -7,10 +7,12 @@ BUILD_INPUTS := setup.py pyproject.toml \
 # cython-lint and auditwheel look for their own tools here.
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint validate bench dist sanitize clean
+.PHONY: demo setup test lint validate bench dist sanitize clean
 
 demo: $(VENV)/has-base
 	$(BIN)/stochalm run guarantees
+
+setup: $(VENV)/has-dev
 
 test: $(VENV)/has-dev
 	$(BIN)/python -m pytest
@@ -20,7 +22,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(BUILD_INPUTS))
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 validate: $(VENV)/has-dev
 	$(BIN)/python -m validation

@@ -69,7 +69,7 @@ def test_a_seed_means_the_documented_streams():
     angle, exponential = np.random.Generator(np.random.PCG64DXSM(key)).random((8192 + 3, 2))[-1]
     expected = 0.2 * np.sqrt(-2 * np.log1p(-exponential)) * np.sin(np.pi * (angle - 0.5))
     model = alm.MGWP(yield_persistence=0)
-    yields = alm.simulate(model, years=2, scenarios=4100, seed=7)["dividend_yield"]
+    yields = alm.simulate(model, years=2, scenarios=8200, seed=7)["dividend_yield"]
     assert np.log(yields[8192 + 2, 2] / 0.05) == pytest.approx(expected, rel=1e-12)
 
 
