@@ -75,6 +75,22 @@ class Constraints:
             return () if self.beta == 0 else ("loc",)
         return () if self.beta is not None else tuple(n for n in NAMES[1:] if n not in self.fixed)
 
+    @property
+    def isolate_alpha_one(self) -> bool:
+        """Whether the fixed values cut the laws with alpha = 1 off from those on either side."""
+        if self.parameterization == "S0" or self.alpha is not None or self.beta == 0:
+            return False
+        if self.parameterization == "CMS":
+            return bool(self.fixed)
+        return self.loc is not None or self.skew_turns_at_pole
+
+    @property
+    def skew_turns_at_pole(self) -> bool:
+        """Whether the fixed beta leans the law one way below alpha = 1 and another way above."""
+        if self.alpha is not None or not self.beta:
+            return False
+        return len({self.beta_at(alpha, 0.0) > 0 for alpha in (0.9, 1.0, 1.1)}) > 1
+
     def holding(self, name: str, value: float) -> "Constraints":
         return Constraints(self.parameterization, **self.fixed | {name: value})
 

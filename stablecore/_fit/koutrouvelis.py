@@ -117,9 +117,11 @@ def first_regression(
     ticks, settled = _settle(lambda at: regress(at, count), ticks, count, n)
     alpha, move = regress(ticks, count)
     scale = unit * math.exp(ticks * _TICK + move)
-    # With too many frequencies the scale can shrink until the regression sees only noise.
+    # With too many frequencies the scale can shrink until the regression sees only noise,
+    # and with heavy ties until it sees only them.
     first, last = ordered.searchsorted((centre - 25 * scale, centre + 25 * scale))
-    converged = settled and (known is not None or last - first > max(2, n / 10))
+    sees_data = last - first > max(2, n / 10) and ordered[first] < ordered[last - 1]
+    converged = settled and (known is not None or sees_data)
     rounded = unit * math.exp((ticks + round(move / _TICK)) * _TICK)
     return Modulus(alpha, scale, rounded, bool(converged))
 

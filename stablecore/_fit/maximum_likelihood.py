@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,16 +33,18 @@ _SMALL_SAMPLE = 40
 # Below this alpha the peak is so narrow that single values make local maxima in the location.
 _SPIKY_ALPHA = 0.5
 
+# Fewer values than this can lie close together by chance.
+_FEWEST_IN_CLUSTER = 6
+
 
 def maximum_likelihood(
     ordered: FloatArray, constraints: Constraints, near: Stable | None = None
 ) -> Estimate:
     """Given ``near``, the search starts there and ends sooner, as suits a bootstrap."""
-    starts, tolerance = (_starts(ordered, constraints), FINE) if near is None else ([near], COARSE)
-    law, height, converged = max(
-        (maximise(ordered, constraints, start, tolerance) for start in starts),
-        key=lambda found: found[1],
-    )
+    if near is None or (near.alpha == 1 and constraints.isolate_alpha_one):
+        law, height, converged = _search(ordered, constraints)
+    else:
+        law, height, converged = maximise(ordered, constraints, near, COARSE)
     if height == -math.inf:
         raise ValueError(
             f"the likelihood is zero with {constraints.fixed} fixed: "
@@ -52,9 +55,59 @@ def maximum_likelihood(
     return Estimate(constraints.impose(law), converged)
 
 
+class Found(NamedTuple):
+    law: Stable
+    height: float
+    converged: bool
+
+
+def _search(ordered: FloatArray, constraints: Constraints) -> Found:
+    """The highest of the maxima that the different starts lead to."""
+    pilot = koutrouvelis(ordered, replace(constraints, loc=None)).law.to("S0")
+    found = [maximise(ordered, constraints, s, FINE) for s in _starts(ordered, constraints, pilot)]
+    # A fixed beta of the wrong sign can throw the pilot's alpha anywhere.
+    near_pole = abs(pilot.alpha - 1) < _alpha_doubt(ordered.size) or constraints.skew_turns_at_pole
+    if constraints.isolate_alpha_one and near_pole:
+        found.append(_search(ordered, constraints.holding("alpha", 1.0)))
+    best = max(found, key=lambda each: each.height)
+    for start in _second_starts(ordered, constraints, best.law.to("S0")):
+        rival = maximise(ordered, constraints, start, FINE)
+        if rival.converged and rival.height > best.height + FINE:
+            best = rival
+    return best
+
+
+def _second_starts(ordered: FloatArray, constraints: Constraints, law: Stable) -> Iterator[Stable]:
+    """Where a peak higher than the one at ``law`` may lie."""
+    if law.alpha >= _SPIKY_ALPHA and not constraints.fixed.keys() & {"loc", "scale"}:
+        yield from _cluster_starts(ordered, law.scale)
+    if ordered.size < _SMALL_SAMPLE and constraints.beta is None and 0.5 < abs(law.beta) < 1:
+        yield Stable(law.alpha, round(law.beta), law.loc, law.scale, parameterization="S0")
+
+
+def _alpha_doubt(n: int) -> float:
+    """How far the pilot's alpha may lie from a true alpha of 1: five errors, and a margin."""
+    return 0.1 + 6 / math.sqrt(n)
+
+
+def _cluster_starts(ordered: FloatArray, scale: float) -> Iterator[Stable]:
+    """A law on the tightest third of the data, if a fit of this scale has overlooked it.
+
+    Data in distant clusters have one maximum that spans them all, and another, often far higher,
+    that sits on one cluster and leaves the others to its tail.
+    """
+    count = max(ordered.size // 3, _FEWEST_IN_CLUSTER)
+    widths = ordered[count:] - ordered[:-count]
+    first = int(widths.argmin())
+    width, centre = widths.item(first), ordered.item(first + count // 2)
+    if 0 < width < scale / 10:
+        lean = (ordered[0] + ordered[-1]) / 2 - centre
+        yield Stable(0.6, math.copysign(0.5, lean), centre, 2 * width, parameterization="S0")
+
+
 def maximise(
     ordered: FloatArray, constraints: Constraints, start: Stable, tolerance: float
-) -> tuple[Stable, float, bool]:
+) -> Found:
     """The best law found, its log-likelihood, and whether it is a maximum."""
     law, height, converged = start, -math.inf, False
     for _ in range(_MOST_ROUNDS):  # each round chooses its coordinates afresh
@@ -69,7 +122,7 @@ def maximise(
         height, converged = summit.height, summit.converged and better is None
         if converged or stuck:
             break
-    return law, height, converged
+    return Found(law, height, converged)
 
 
 def unbounded_tie(ordered: FloatArray, constraints: Constraints) -> Tie | None:
@@ -90,9 +143,8 @@ def _refuse_collapse(ordered: FloatArray, constraints: Constraints, law: Stable)
         )
 
 
-def _starts(ordered: FloatArray, constraints: Constraints) -> list[Stable]:
+def _starts(ordered: FloatArray, constraints: Constraints, pilot: Stable) -> list[Stable]:
     """Where to search from: one law, or more where the likelihood may have several peaks."""
-    pilot = koutrouvelis(ordered, replace(constraints, loc=None)).law.to("S0")
 
     def start(alpha: float, beta: float) -> Stable:
         # Keep off the bounds, where one outlier can make the likelihood all but zero.
@@ -112,8 +164,12 @@ def _starts(ordered: FloatArray, constraints: Constraints) -> list[Stable]:
             if drift := loc_drift(start(each, 0).alpha, pilot.scale):
                 starts.append(start(each, gap / drift))
         starts.append(start(alpha_with_drift(gap, beta * pilot.scale), beta))
-        if ordered.size >= _SMALL_SAMPLE:
+        # With beta fixed too, no search can cross alpha = 1, and a start's height says little.
+        walled = constraints.beta is not None and abs(alpha - 1) < _alpha_doubt(ordered.size)
+        if ordered.size >= _SMALL_SAMPLE and not walled:
             return [max(starts, key=height)]
+    if constraints.skew_turns_at_pole:
+        starts += [start(alpha, pilot.beta) for alpha in (0.8, 1.2)]
     if ordered.size < _SMALL_SAMPLE:
         starts += [start(pilot.alpha, -1), start(pilot.alpha, 1)]
     return list(dict.fromkeys(starts))

@@ -2,11 +2,26 @@
 
 from stablecore._fit.constraints import LOWEST_ALPHA, Constraints
 from stablecore._fit.estimator import Estimator
+from stablecore._fit.koutrouvelis import koutrouvelis
 from stablecore._fit.maximum_likelihood import unbounded_tie
 from stablecore._stable import Stable
 from stablecore._types import FloatArray
 
 NOT_CONVERGED = "The search did not converge, so the estimates and their errors are unreliable."
+
+OUTSIDE_SUPPORT = (
+    "The fitted law gives some of the data no chance at all, so its log-likelihood is minus "
+    "infinity; prefer the method 'ml'."
+)
+
+ISOLATED = (
+    "Alpha is exactly 1, where the fixed values give a law unlike those on either side. Its "
+    "interval is that of a fit with nothing fixed, and the other errors treat it as known. "
+    "The S0 form has no such gap."
+)
+
+# A gap in log-likelihood that right fixed values leave in fewer than one sample in a thousand.
+_TELLING_GAP = 10.0
 
 # Fewer ties than these come from ordinary rounding and do no harm.
 _HEAVY_REPEATS, _HEAVY_ALPHA = 5, 0.05
@@ -47,6 +62,22 @@ def on_boundary(law: Stable, names: tuple[str, ...], by_likelihood: bool) -> lis
     return [
         f"{where} Bootstrap intervals are too short there; "
         "the profile-likelihood intervals of the method 'ml' are not."
+    ]
+
+
+def on_fixed(ordered: FloatArray, constraints: Constraints, log_likelihood: float) -> list[str]:
+    """For maximum likelihood. Any free law's likelihood is a floor under the free maximum."""
+    if not constraints.fixed:
+        return []
+    free = koutrouvelis(ordered, Constraints("S0")).law
+    # Off the bounds, where one value in the light tail would sink the floor.
+    free = Stable(free.alpha, 0.95 * free.beta, free.loc, free.scale, parameterization="S0")
+    gap = float(free.logpdf(ordered).sum()) - log_likelihood
+    if not gap > _TELLING_GAP:
+        return []
+    return [
+        f"With nothing fixed the log-likelihood is higher by {gap:.3g} or more: the fixed values "
+        "do not suit the data, or have held the search at a poor local maximum."
     ]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from stablecore._fit import notes
 from stablecore._fit.bootstrap import Bootstrap
-from stablecore._fit.constraints import NAMES, RANGES, parameters
+from stablecore._fit.constraints import NAMES, RANGES, Constraints, parameters
 from stablecore._fit.estimator import Estimator, Method
 from stablecore._fit.information import Information
 from stablecore._fit.profile import profile_interval
@@ -62,6 +62,13 @@ class Fit:
         sentences = [] if self.converged else [notes.NOT_CONVERGED]
         sentences += notes.on_ties(self._ordered, self._estimator)
         sentences += notes.on_boundary(self.law, self.at_boundary, self._by_likelihood)
+        if self.method == "ml":
+            constraints = self._estimator.constraints
+            sentences += notes.on_fixed(self._ordered, constraints, self.log_likelihood)
+        elif self.log_likelihood == -math.inf:
+            sentences.append(notes.OUTSIDE_SUPPORT)
+        if self._isolated:
+            sentences.append(notes.ISOLATED)
         sentences += notes.on_range(self.law, self._estimator)
         sentences += notes.on_pole(self.law, self._estimator.constraints, self.n)
         if bootstrap is not None and bootstrap.failures:
@@ -78,6 +85,8 @@ class Fit:
         if self._by_likelihood:
             errors = self._information.stderr()
             errors |= dict.fromkeys((*self.at_boundary, *self._idle), math.nan)
+            if self._isolated:
+                errors["alpha"] = math.nan
         else:
             errors = self._bootstrap.stderr()
         return errors | dict.fromkeys(self.fixed, 0.0)
@@ -144,6 +153,17 @@ class Fit:
         return self.method == "ml" and self._requested_bootstrap is None
 
     @property
+    def _isolated(self) -> bool:
+        """Whether the likelihood jumps at this alpha, and so has no derivatives in it."""
+        cut_off = self.law.alpha == 1 and self._estimator.constraints.isolate_alpha_one
+        return cut_off and self._by_likelihood
+
+    @property
+    def _smooth_constraints(self) -> Constraints:
+        constraints = self._estimator.constraints
+        return constraints.holding("alpha", 1.0) if self._isolated else constraints
+
+    @property
     def _idle(self) -> tuple[str, ...]:
         return ("beta",) if self.law.alpha == 2 and "beta" not in self.fixed else ()
 
@@ -153,7 +173,7 @@ class Fit:
 
     @cached_property
     def _information(self) -> Information:
-        return Information(self._ordered, self._estimator.constraints, self.law)
+        return Information(self._ordered, self._smooth_constraints, self.law)
 
     @cached_property
     def _bootstrap(self) -> Bootstrap:
@@ -169,10 +189,17 @@ class Fit:
             return estimate, estimate
         if not self._by_likelihood:
             return self._bootstrap.interval(name, z, estimate)
+        if self._isolated and name == "alpha":
+            free = Estimator("ml", Constraints("S0"))
+            low, high = Fit(*free(self._ordered), self.data, free)._interval(name, z)
+            return min(low, estimate), max(high, estimate)
         if self._information.holds(z):
             return self._information.interval(name, z)
-        constraints = self._estimator.constraints
+        constraints = self._smooth_constraints
         return profile_interval(self._ordered, constraints, self.law, name, z, self.stderr[name])
+
+
+Fit.__module__ = "stablecore"  # so that pickles name the public home
 
 
 def _normal_point(level: float) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from stablecore._fit import Fit
 from stablecore._fit.constraints import parameters
-from stablecore._fit.sample import checked_sample
+from stablecore._fit.sample import Tie, checked_sample
 from stablecore._types import FloatArray
 from stablecore.diagnostics._statistic import FEWEST_VALUES, Statistic
 
@@ -35,7 +35,8 @@ def compare_likelihoods(fit: Fit) -> tuple[Candidate, ...]:
     """The "stable", "normal" and "student-t" laws by maximum likelihood, lowest AIC first.
 
     A stable law that came from another method is refitted, with the same parameters fixed. If
-    ties leave the likelihood no maximum, it is taken as it is.
+    ties leave the likelihood no maximum, it is taken as it is. If the stable or the Student t law
+    has collapsed onto tied values, no comparison is possible and ValueError is raised.
     """
     law = fit.law
     if fit.method != "ml":
@@ -46,7 +47,10 @@ def compare_likelihoods(fit: Fit) -> tuple[Candidate, ...]:
         else:
             law = refit.law if refit.converged else law
     stable = _candidate("stable", law.logpdf(fit.data), parameters(law), len(fit.fixed))
-    candidates = stable, _normal(fit.data), _student_t(fit.data, law.alpha)
+    student = _student_t(fit.data, law.alpha)
+    _refuse_collapse(fit.data, law.alpha, law.to("S0").scale)
+    _refuse_collapse(fit.data, student.parameters["df"], student.parameters["scale"])
+    candidates = stable, _normal(fit.data), student
     return tuple(sorted(candidates, key=lambda candidate: candidate.aic))
 
 
@@ -65,6 +69,13 @@ def moments(data: ArrayLike) -> Moments:
     )
 
 
+def _refuse_collapse(data: FloatArray, tail_index: float, scale: float) -> None:
+    tie = Tie.largest(data)
+    nearest = np.abs(data[data != tie.value] - tie.value).min()
+    if tie.repeats > 1 and tail_index <= tie.critical_alpha and scale < nearest / 100:
+        raise ValueError(f"ties make the likelihoods unbounded, so they cannot be compared: {tie}")
+
+
 def _candidate(
     name: str, logpdf: FloatArray, values: dict[str, float], fixed: int = 0
 ) -> Candidate:
@@ -80,8 +91,18 @@ def _normal(data: FloatArray) -> Candidate:
     return _candidate("normal", stats.norm.logpdf(data, mean, sd), {"mean": mean, "sd": sd})
 
 
+def _t_logpdf(x: FloatArray, df: float, loc: float, scale: float) -> FloatArray:
+    """In logs throughout: scipy's squares x, which overflows for a wild value."""
+    from scipy import stats
+
+    with np.errstate(divide="ignore"):
+        log_square = 2 * (np.log(np.abs(x - loc)) - math.log(scale)) - math.log(df)
+    peak = float(stats.t.logpdf(0.0, df)) - math.log(scale)
+    return np.asarray(peak - (df + 1) / 2 * np.logaddexp(0, log_square))
+
+
 def _student_t(data: FloatArray, alpha: float) -> Candidate:
-    from scipy import optimize, stats
+    from scipy import optimize
 
     lower, centre, upper = np.quantile(data, [0.25, 0.5, 0.75]).tolist()
     unit = (upper - lower) / 2 or float(np.ptp(data))
@@ -90,7 +111,7 @@ def _student_t(data: FloatArray, alpha: float) -> Candidate:
     def cost(point: FloatArray) -> float:
         # In 1 / df the normal law is an ordinary point, at the lower bound.
         inverse_df, loc, log_scale = point
-        return -float(stats.t.logpdf(standard, 1 / inverse_df, loc, math.exp(log_scale)).mean())
+        return -float(_t_logpdf(standard, 1 / inverse_df, loc, math.exp(log_scale)).mean())
 
     start = [max(1 / alpha - 0.45, 0.05), 0.0, 0.0]
     bounds = [(1e-6, 10.0), (None, None), (-30.0, 30.0)]
@@ -98,4 +119,4 @@ def _student_t(data: FloatArray, alpha: float) -> Candidate:
     inverse_df, loc, log_scale = best.x.tolist()
     df, loc, scale = 1 / inverse_df, centre + unit * loc, unit * math.exp(log_scale)
     values = {"df": df, "loc": loc, "scale": scale}
-    return _candidate("student-t", stats.t.logpdf(data, df, loc, scale), values)
+    return _candidate("student-t", _t_logpdf(data, df, loc, scale), values)
