@@ -81,6 +81,14 @@ def _second_starts(ordered: FloatArray, constraints: Constraints, law: Stable) -
     """Where a peak higher than the one at ``law`` may lie."""
     if law.alpha >= _SPIKY_ALPHA and not constraints.fixed.keys() & {"loc", "scale"}:
         yield from _cluster_starts(ordered, law.scale)
+    if constraints.parameterization == "CMS" and constraints.scale and constraints.alpha is None:
+        # Near alpha = 1 that scale is about the drift, which either side of 1 can supply.
+        free = koutrouvelis(ordered, Constraints("S0")).law
+        beta = 0.95 * free.beta
+        if constraints.scale > 2 * free.scale:
+            for drift in (-constraints.scale, constraints.scale):
+                alpha = alpha_with_drift(drift, beta * free.scale)
+                yield Stable(alpha, beta, free.loc, free.scale, parameterization="S0")
     if ordered.size < _SMALL_SAMPLE and constraints.beta is None and 0.5 < abs(law.beta) < 1:
         yield Stable(law.alpha, round(law.beta), law.loc, law.scale, parameterization="S0")
 

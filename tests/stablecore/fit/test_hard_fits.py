@@ -37,6 +37,14 @@ def test_fixed_values_near_alpha_one_do_not_hide_the_maximum(alpha, beta, form, 
     assert fit.log_likelihood >= law.logpdf(data).sum() - 1e-6
 
 
+def test_a_fixed_cms_scale_does_not_trap_beta_on_the_wrong_side_of_zero():
+    law = sc.Stable(0.99, 0.5, 1, 2, parameterization="S0").to("CMS")
+    for seed in range(4):
+        data = law.rvs(200, rng=seed)
+        fit = sc.fit(data, fixed={"scale": law.scale}, parameterization="CMS")
+        assert fit.log_likelihood >= law.logpdf(data).sum()
+
+
 def test_an_isolated_alpha_of_one_claims_no_false_precision():
     data = sc.Stable(1, 0.5).rvs(200, rng=3)
     fit = sc.fit(data, fixed={"beta": 0.5, "loc": 0})
