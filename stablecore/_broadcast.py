@@ -5,7 +5,7 @@ Chunks keep the extra memory small whatever the inputs' types and strides, and l
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
+from typing import Final
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from stablecore._types import FloatArray
 
 _CHUNK = 8192  # the most that a table takes at once
 _TABLE_FROM = 96  # points of one law; fewer cannot repay building pieces
+_READ: Final = ("readonly", "aligned")
+_WRITE: Final = ("writeonly", "aligned")
 _TABLES_KEPT = 32
 _LARGEST_KEPT = 1 << 19  # bytes, so the cache holds at most 16 MB
 
@@ -84,18 +86,20 @@ def _shelf(curve: Curve, alpha: float, beta: float) -> list[Table]:
     return []
 
 
-def _chunks(*arrays: FloatArray) -> Iterator[tuple[FloatArray, ...]]:
-    """Matching one-dimensional pieces as doubles; the last array is written to."""
-    # Any, because NumPy's stubs misspell "contig".
-    access: Any = [["readonly", "aligned", "contig"] for _ in arrays]
-    access[-1][0] = "writeonly"
+def _chunks(*arrays: FloatArray) -> Iterator[list[FloatArray]]:
+    """Matching contiguous pieces as doubles. The last is to be filled, for the last array."""
     with np.nditer(
         arrays,
         flags=["external_loop", "buffered", "zerosize_ok"],
-        op_flags=access,
+        op_flags=[*[_READ] * (len(arrays) - 1), _WRITE],
         op_dtypes=[np.dtype(np.float64)] * len(arrays),
         casting="same_kind",
         order="C",
         buffersize=_CHUNK,
-    ) as pieces:
-        yield from pieces
+    ) as iterator:
+        # Not nditer's "contig" flag: in NumPy 1.26 it misreads a constant that needs casting.
+        for pieces in iterator:
+            contiguous = [np.ascontiguousarray(piece) for piece in pieces]
+            yield contiguous
+            if contiguous[-1] is not pieces[-1]:
+                pieces[-1][...] = contiguous[-1]

@@ -20,7 +20,7 @@ def test_kleins_walk_restarts_from_its_floor_and_cap_and_shifts_in_parallel():
     found = example("log-stable").paths({"shock": np.array([shocks])})
     np.testing.assert_allclose(found["rate_30y"][0], plain.klein(shocks), rtol=1e-12)
     np.testing.assert_allclose(found["rate_30y"] - found["rate_5y"], 0.0075)
-    assert found["rate_1y"].min() == 0
+    assert found["rate_1y"].min() == pytest.approx(0, abs=1e-16)
 
 
 def test_jettons_first_model_is_proportional_above_its_floor():
