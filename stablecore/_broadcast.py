@@ -5,7 +5,7 @@ Chunks keep the extra memory small whatever the inputs' types and strides, and l
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Final
+from typing import Literal
 
 import numpy as np
 
@@ -15,8 +15,6 @@ from stablecore._types import FloatArray
 
 _CHUNK = 8192  # the most that a table takes at once
 _TABLE_FROM = 96  # points of one law; fewer cannot repay building pieces
-_READ: Final = ("readonly", "aligned")
-_WRITE: Final = ("writeonly", "aligned")
 _TABLES_KEPT = 32
 _LARGEST_KEPT = 1 << 19  # bytes, so the cache holds at most 16 MB
 
@@ -88,10 +86,13 @@ def _shelf(curve: Curve, alpha: float, beta: float) -> list[Table]:
 
 def _chunks(*arrays: FloatArray) -> Iterator[list[FloatArray]]:
     """Matching contiguous pieces as doubles. The last is to be filled, for the last array."""
+    access: list[list[Literal["readonly", "writeonly", "aligned"]]]
+    access = [["readonly", "aligned"] for _ in arrays[1:]]
+    access.append(["writeonly"])
     with np.nditer(
         arrays,
         flags=["external_loop", "buffered", "zerosize_ok"],
-        op_flags=[*[_READ] * (len(arrays) - 1), _WRITE],
+        op_flags=access,
         op_dtypes=[np.dtype(np.float64)] * len(arrays),
         casting="same_kind",
         order="C",

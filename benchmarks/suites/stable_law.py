@@ -29,15 +29,20 @@ def _on_new_laws(
 def _one_law(alpha: float, beta: float) -> Iterator[Comparison]:
     label = f"alpha {alpha}, beta {beta}"
     rng = np.random.default_rng(1)
-    x, normal, p = sc.Stable(alpha, beta).rvs(_MILLION, rng), *_normal_and_uniform(rng)
+    x = sc.Stable(alpha, beta).rvs(_MILLION, rng)
+    normal, p = rng.standard_normal(_MILLION), rng.random(_MILLION)
     for name, ours, theirs in (("pdf", x, normal), ("cdf", x, normal), ("ppf", p, p)):
-        yield Comparison(
-            f"{name}, a million points, {label}",
-            _on_new_laws(getattr(sc, name), ours, alpha, beta),
-            f"scipy norm.{name}",
-            seconds(partial(getattr(stats.norm, name), theirs), repeats=9),
-            target=0.5,
-        )
+        peer = partial(getattr(stats.norm, name), theirs)
+        pairs = [  # in turn, so that drift in the machine's speed affects both alike
+            (
+                _on_new_laws(getattr(sc, name), ours, alpha, beta, repeats=1),
+                seconds(peer, repeats=1),
+            )
+            for _ in range(15)
+        ]
+        time, peer_time = np.median(pairs, axis=0)
+        title = f"{name}, a million points, {label}"
+        yield Comparison(title, time, f"scipy norm.{name}", peer_time, target=0.5)
     yield Comparison(
         f"pdf, 1,000 points, {label}",
         _on_new_laws(sc.pdf, x[:1000], alpha, beta),
@@ -52,10 +57,6 @@ def _one_law(alpha: float, beta: float) -> Iterator[Comparison]:
         seconds(lambda: stats.levy_stable.rvs(alpha, beta, size=_MILLION, random_state=rng)),
         target=10,
     )
-
-
-def _normal_and_uniform(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    return rng.standard_normal(_MILLION), rng.random(_MILLION)
 
 
 def _levy_pdf(x: Any, alpha: float, beta: float) -> object:

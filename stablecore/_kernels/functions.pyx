@@ -143,7 +143,8 @@ cdef void arguments_in_one_frame(
     """``table_argument`` for a density or a tail, sparing most points its special cases."""
     cdef double loc = frame.loc, scale = frame.scale, v
     cdef double move = (law.centred - frame.about_zeta) * law.skew - frame.shift
-    cdef double delicate = fabs(move) / 16
+    # A short move that ends in the smooth body of the law loses nothing that matters.
+    cdef double delicate = fabs(move) / 16 if law.centred or fabs(move) > 32 else 0
     cdef int i
     for i in range(n):
         v = (x[i] - loc) / scale + move
