@@ -5,9 +5,10 @@ Chunks keep the extra memory small whatever the inputs' types and strides, and l
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stablecore._kernels.functions import Function, at_points, curve_of, from_table
 from stablecore._kernels.table import Curve, Table
@@ -30,16 +31,16 @@ def evaluate_arrays(
 ) -> FloatArray:
     out = np.empty(np.broadcast(x, alpha, beta, loc, scale).shape)
     if out.size >= _TABLE_FROM:
-        laws = np.broadcast(_squeezed(alpha, out.ndim), _squeezed(beta, out.ndim))
+        laws = np.broadcast(squeezed(alpha, out.ndim), squeezed(beta, out.ndim))
         if out.size >= _TABLE_FROM * laws.size:
             _fill_by_law(function, laws, x, loc, scale, out, s1)
             return out
-    for xs, alphas, betas, locs, scales, outs in _chunks(x, alpha, beta, loc, scale, out):
+    for xs, alphas, betas, locs, scales, outs in chunks(x, alpha, beta, loc, scale, out):
         at_points(function, xs, alphas, betas, locs, scales, outs, s1)
     return out
 
 
-def _squeezed(values: FloatArray, ndim: int) -> FloatArray:
+def squeezed(values: FloatArray, ndim: int) -> FloatArray:
     """``values`` with ``ndim`` axes, each cut to length 1 if nothing changes along it."""
     values = values.reshape((1,) * (ndim - values.ndim) + values.shape)
     for axis in range(ndim):
@@ -71,7 +72,7 @@ def _fill_by_law(
             table = shelf.pop()
         except IndexError:
             table = Table(curve, alpha, beta)
-        for xs, *frame, outs in _chunks(*(values[where] for values in inputs), part):
+        for xs, *frame, outs in chunks(*(values[where] for values in inputs), part):
             locs, scales = frame or fixed
             from_table(function, xs, locs, scales, outs, s1, table, part.size / outs.size)
         if table.nbytes <= _LARGEST_KEPT:
@@ -84,8 +85,8 @@ def _shelf(curve: Curve, alpha: float, beta: float) -> list[Table]:
     return []
 
 
-def _chunks(*arrays: FloatArray) -> Iterator[list[FloatArray]]:
-    """Matching contiguous pieces as doubles. The last is to be filled, for the last array."""
+def chunks(*arrays: NDArray[Any]) -> Iterator[list[NDArray[Any]]]:
+    """Matching contiguous pieces: of the inputs as doubles, then of the last array, to fill."""
     access: list[list[Literal["readonly", "writeonly", "aligned"]]]
     access = [["readonly", "aligned"] for _ in arrays[1:]]
     access.append(["writeonly"])
@@ -93,7 +94,7 @@ def _chunks(*arrays: FloatArray) -> Iterator[list[FloatArray]]:
         arrays,
         flags=["external_loop", "buffered", "zerosize_ok"],
         op_flags=access,
-        op_dtypes=[np.dtype(np.float64)] * len(arrays),
+        op_dtypes=[*(np.dtype(np.float64) for _ in arrays[1:]), arrays[-1].dtype],
         casting="same_kind",
         order="C",
         buffersize=_CHUNK,

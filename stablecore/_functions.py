@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from stablecore._arguments import check_form, check_parameter_array, real_array
 from stablecore._broadcast import evaluate_arrays
-from stablecore._forms import drift, kernel_beta_and_scale, tangent
+from stablecore._characteristic import evaluate_characteristic
+from stablecore._forms import kernel_beta_and_scale
 from stablecore._kernels.functions import Function, at_point
-from stablecore._types import FloatArray, Parameterization, Real
+from stablecore._types import ComplexArray, FloatArray, Parameterization, Real
 
 _COMMON_DOC = """
 
@@ -98,24 +99,9 @@ def characteristic_function(
     loc: ArrayLike,
     scale: ArrayLike,
     form: Parameterization,
-) -> np.complex128 | NDArray[np.complex128]:
-    alpha, beta, loc, scale, t = (
-        array.astype(np.float64, copy=False)
-        for array in (*_kernel_parameters(alpha, beta, loc, scale, form), real_array("x", t))
-    )
-    with np.errstate(all="ignore"):  # 0 and infinity are put right at the end
-        scaled = scale * t
-        in_range = np.isfinite(scaled) & (scaled != 0)
-        decay = np.where(in_range, np.abs(scaled) ** alpha, scale**alpha * np.abs(t) ** alpha)
-        phase = np.sign(t) * decay * tangent(alpha)
-        if form == "S0":
-            near_one = scaled * drift(alpha, np.log(np.abs(scaled)))
-            phase = np.where(abs(alpha - 1) < 0.5, near_one, phase - scaled * tangent(alpha))
-        else:
-            phase = np.where(alpha == 1, scaled * drift(1.0, np.log(np.abs(t))), phase)
-        lean = np.where((scaled == 0) | (beta == 0), 0, beta * phase)
-        value = np.exp(-decay + 1j * (loc * t + lean))
-    return np.where(decay > 746, 0j, value)[()]
+) -> np.complex128 | ComplexArray:
+    parameters = _kernel_parameters(alpha, beta, loc, scale, form)
+    return evaluate_characteristic(real_array("x", t), *parameters, form != "S0")[()]
 
 
 def _public(name: str, compute: Callable[..., object], doc: str) -> Callable[..., object]:

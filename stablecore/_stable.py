@@ -16,7 +16,7 @@ from stablecore._functions import characteristic_function, evaluate
 from stablecore._kernels.functions import Function
 from stablecore._sampler import draw
 from stablecore._shortfall import upper_tail_mean
-from stablecore._types import FloatArray, Parameterization, Real, Seed
+from stablecore._types import ComplexArray, FloatArray, Parameterization, Real, Seed
 
 _Kind = TypeVar("_Kind", bound=np.generic, covariant=True)
 
@@ -113,7 +113,7 @@ class Stable:
         return self._evaluate(Function.ISF, p)
 
     @_elementwise
-    def cf(self, t: ArrayLike, /) -> np.complex128 | NDArray[np.complex128]:
+    def cf(self, t: ArrayLike, /) -> np.complex128 | ComplexArray:
         """The characteristic function, E exp(i t X)."""
         return characteristic_function(
             t, self.alpha, self.beta, self.loc, self.scale, self.parameterization

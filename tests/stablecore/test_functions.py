@@ -181,10 +181,11 @@ def test_a_call_does_not_depend_on_earlier_or_concurrent_calls():
             assert_array_equal(again, first)
 
 
-def test_extra_memory_is_the_output():
+@pytest.mark.parametrize("function", [sc.cdf, sc.cf])
+def test_extra_memory_is_the_output(function):
     x = np.linspace(-5, 5, 2_000_000, dtype=np.float32)[::2]
     tracemalloc.start()
-    out = sc.cdf(x, 1.7, 0.1)
+    out = function(x, 1.7, 0.1)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < out.nbytes + 1e6

@@ -144,8 +144,25 @@ def test_nothing_overflows_on_the_way_to_a_finite_answer():
     for t, law in [
         (1e200, sc.Stable(0.001, 0.5, 0, 1e200)),
         (1e-320, sc.Stable(0.01, 0.5).to("S0")),
+        (1e-200, sc.Stable(0.01, 1, 0, 1e-200)),
+        (-1e-200, sc.Stable(0.01, 1, 0, 1e-200, parameterization="S0")),
+        (1e-160, sc.Stable(0.001, 1, 0, 3e-163)),
     ]:
         assert_allclose(law.cf(t), expected_cf(law, t), rtol=1e-12)
+
+
+@pytest.mark.parametrize("scale", [5e-324, 1e-200, 1e200, 1.7e308])
+@pytest.mark.parametrize("form", ["S0", "S1"])
+def test_characteristic_function_keeps_its_ends_at_any_scale(scale, form):
+    alpha = np.array([[0.3], [0.9], [1], [1.2], [2]])
+    ends = sc.cf([0, np.inf, -np.inf], alpha, 0.5, 2, scale, parameterization=form)
+    assert ends.tolist() == [[1, 0, 0]] * 5
+
+
+def test_characteristic_function_of_many_laws_at_once():
+    alpha = np.repeat([0.7, 1, 1.9], 6000)  # the law changes inside some chunks and not in others
+    values = sc.cf(np.float32(0.5), alpha, 0.4, 1, 3)
+    assert_allclose(values, np.repeat(textbook_cf(0.5, alpha[::6000], 0.4, 1, 3, "S1"), 6000))
 
 
 def test_arithmetic_is_exact_where_it_can_be():
