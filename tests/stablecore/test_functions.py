@@ -192,16 +192,13 @@ def test_extra_memory_is_the_output(function):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_stops_a_call_that_would_take_an_hour():
     alpha = np.linspace(1.1, 1.9, 20_000)
     beta = np.linspace(-1, 1, 10_000)[:, None]
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            sc.ppf(0.3, alpha, beta)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    with pytest.raises(KeyboardInterrupt):
+        sc.ppf(0.3, alpha, beta)
 
 
 @pytest.mark.parametrize("size", [1, 2000])

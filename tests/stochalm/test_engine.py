@@ -124,6 +124,7 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 
 
 @pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_abandons_the_remaining_blocks(workers):
     started = []
 
