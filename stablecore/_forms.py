@@ -16,7 +16,9 @@ _tan_half_pi = np.vectorize(kernel.tan_half_pi, otypes=[np.float64])
 
 def tangent(alpha: ArrayLike) -> FloatArray:
     """tan(pi alpha / 2), with 0 standing in at the pole."""
-    return np.asarray(_tan_half_pi(np.where(np.equal(alpha, 1), 0.0, alpha)))
+    # Clang computes branches that are not taken, and NumPy would report their exception flags.
+    with np.errstate(all="ignore"):
+        return np.asarray(_tan_half_pi(np.where(np.equal(alpha, 1), 0.0, alpha)))
 
 
 def drift(alpha: ArrayLike, log_ratio: ArrayLike) -> FloatArray:

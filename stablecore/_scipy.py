@@ -191,7 +191,9 @@ class LevyStable(stats.rv_continuous):
 
         normal = np.equal(shapes[0], 2)
         higher = np.where(normal, 0.0, np.nan)
-        return np.vectorize(mean)(*shapes), np.where(normal, 2.0, np.inf), higher, higher
+        with np.errstate(all="ignore"):  # the kernels may leave stray exception flags
+            means = np.vectorize(mean)(*shapes)
+        return means, np.where(normal, 2.0, np.inf), higher, higher
 
     def _fitstart(self, data: Any, args: Any = None) -> Any:
         values = data._uncensor() if isinstance(data, stats.CensoredData) else np.ravel(data)
