@@ -34,10 +34,10 @@ def _lean(
     t: FloatArray, alpha: FloatArray, scale: FloatArray, decay: FloatArray, s1: bool
 ) -> FloatArray:
     """The phase for each unit of beta."""
-    scaled = scale * t
-    general = np.sign(t) * decay * tangent(alpha)
+    scaled, slope = scale * t, tangent(alpha)
+    general = np.sign(t) * decay * slope
     if s1:
         return np.where((alpha == 1) & (t != 0), scaled * drift(1.0, np.log(np.abs(t))), general)
     near_one = scaled * drift(alpha, np.log(np.abs(scaled)))
     cancels = (np.abs(alpha - 1) < 0.5) & (scaled != 0)
-    return np.where(cancels, near_one, general - scaled * tangent(alpha))
+    return np.where(cancels, near_one, general - scaled * slope)
