@@ -179,8 +179,10 @@ def test_the_ledger_reconciles():
         " - fund_of_deaths - fund_of_lapses - maturing_fund"
     )
     for name, closing in (("policies", policies), ("fund", fund)):
-        assert rows[f"closing_{name}"].to_numpy() == pytest.approx(closing.to_numpy(), abs=1e-8)
-        assert rows[f"opening_{name}"].to_numpy()[1:] == pytest.approx(closing.to_numpy()[:-1])
+        # A month that empties the book cancels to 0, and keeps the rounding of the balances.
+        close = {"rtol": 0, "atol": 1e-14 * closing.max()}
+        np.testing.assert_allclose(rows[f"closing_{name}"], closing, **close)
+        np.testing.assert_allclose(rows[f"opening_{name}"][1:], closing[:-1], **close)
     assert rows.opening_fund[0] == pytest.approx(sum(p.count * p.fund for p in product.points))
     assert rows.return_of_bonds.to_numpy() == pytest.approx(np.expm1(random_logs(3)[1, 2]))
     assert rows.closing_fund.iloc[-1] == 0
