@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
@@ -97,6 +97,7 @@ class Scenarios(Displayed):
         self.first = first
         self._quantities = dict(quantities or {})
         self._seed = 0
+        self._no_mean: frozenset[str] = frozenset()
         self.time: Array = np.asarray(time, dtype=float)
         if self.time.ndim != 1 or self.time.size < 2:
             raise ValueError("time must list at least two times, in years from 0")
@@ -271,7 +272,7 @@ class Scenarios(Displayed):
         derived = Scenarios(
             time, series, ids=ids, log_changes=log_changes, first=first, quantities=self._quantities
         )
-        derived._seed = self._seed
+        derived._seed, derived._no_mean = self._seed, self._no_mean
         return derived
 
     def blocks(self, size: int) -> Iterator[Scenarios]:
@@ -339,6 +340,20 @@ def _mapped(arrays: dict[str, _Deferred], change: Callable[[Array], Array]) -> d
     }
 
 
+def mark_no_mean(scenarios: Scenarios, names: Iterable[str]) -> Scenarios:
+    """The same scenarios, marked: the rises of these series are too heavy-tailed for a mean.
+
+    A sample cannot show that, so a model's ``paths`` says it. Selections keep the marks.
+    """
+    scenarios._no_mean |= frozenset(names)
+    return scenarios
+
+
+def series_without_mean(scenarios: Scenarios) -> frozenset[str]:
+    """The series that ``mark_no_mean`` has marked."""
+    return scenarios._no_mean
+
+
 def complete(scenarios: Scenarios) -> Scenarios:
     """The same scenarios, with everything deferred now computed."""
     for name in scenarios.names:
@@ -370,10 +385,11 @@ def gather(blocks: Iterator[Scenarios], count: int) -> Scenarios:
         if block.ids is not None:
             ids.append(block.ids)
         first += len(block)
-    return Scenarios(
+    gathered = Scenarios(
         block.time,
         series,
         ids=np.concatenate(ids) if ids else None,
         log_changes=log_changes,
         quantities=block._quantities,
     )
+    return mark_no_mean(gathered, block._no_mean)
