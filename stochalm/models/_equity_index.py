@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.scenarios import mark_no_mean
 from stochalm._streams import Streams
 from stochalm._support import Array, accumulate, bounded_exp, whole_number
 from stochalm._tables import CheckedHistory, InputTable, Transform
@@ -17,7 +18,8 @@ from stochalm.models._equity_cautions import with_cautions
 from stochalm.models._equity_history import observed_returns
 from stochalm.models._process_model import ProcessModel, Resampled
 from stochalm.models._shock_fit import ShockKind
-from stochalm.processes import Garch, Independent
+from stochalm.processes import Independent
+from stochalm.processes._facts import growth_has_no_mean, implied_shocks
 from stochalm.processes._fitting import FittedProcess, fit_process
 from stochalm.processes._kinds import AnyProcess
 from stochalm.shocks import Normal, Shock
@@ -84,20 +86,15 @@ class EquityIndex(ProcessModel):
             changes = np.add.reduceat(changes.T, firsts).T
         if self.dividend_yield:
             changes = changes + math.log1p(self.dividend_yield) / self.steps_per_year
-        return Scenarios(
+        scenarios = Scenarios(
             np.arange(changes.shape[1] + 1) / self.steps_per_year,
             {"total_return_index": bounded_exp(accumulate(changes))},
             log_changes={"total_return_index": changes},
         )
+        return mark_no_mean(scenarios, self._series_without_mean())
 
     def _series_without_mean(self) -> tuple[str, ...]:
-        steps = type(self).paths, type(self.process).log_changes
-        if not all(step.__module__.startswith("stochalm.") for step in steps):
-            return ()  # A user's own code may limit the shocks.
-        # Under GARCH a huge fall makes the next rise huge too.
-        sides = (True, False) if isinstance(self.process, Garch) and self.process.arch else (True,)
-        heavy = any(self.shock._has_power_tail(upper=upper) for upper in sides)
-        return ("total_return_index",) if heavy else ()
+        return ("total_return_index",) if growth_has_no_mean(self.process, self.shock) else ()
 
     @classmethod
     def fit(
@@ -193,7 +190,7 @@ class EquityIndex(ProcessModel):
             ``"shock"``: values that are independent draws from ``shock`` if the model is right.
         """
         returns, _ = _log_returns(history, self.periods_per_year, self._reading)
-        return {"shock": self.process._residuals(returns, self.shock)}
+        return {"shock": implied_shocks(self.process, returns, self.shock)}
 
     def resample(self, history: History | ArrayLike, rng: np.random.Generator) -> History:
         """Make a bootstrap history, by driving the process with resampled residuals.

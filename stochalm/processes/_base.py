@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field
@@ -10,6 +10,7 @@ from pydantic import Field
 from stochalm._streams import Streams
 from stochalm._support import Array, Parameters
 from stochalm.shocks import Shock
+from stochalm.shocks._facts import law_facts
 
 # The square of this, times a variance as large, is still finite.
 LARGEST_SHOCK = 1e100
@@ -20,6 +21,9 @@ class Process(Parameters):
 
     A process of your own needs only ``log_changes``.
     """
+
+    # Whether a huge shock is known to make a log change huge in proportion.
+    _keeps_upper_tail: ClassVar[bool] = False
 
     def draw(self, streams: Streams, shock: Shock, periods: int) -> dict[str, Array]:
         """Draw the random inputs.
@@ -73,6 +77,9 @@ class Process(Parameters):
             If the process would not be stationary with this law, for example.
         """
 
+    def _growth_has_no_mean(self, shock: Shock) -> bool:
+        return self._keeps_upper_tail and law_facts(shock).power_tails.upper
+
     @property
     def _volatility(self) -> float | None:
         """A typical factor on the shock, or None if the shock carries its own scale."""
@@ -93,6 +100,8 @@ class Process(Parameters):
 
 class Independent(Process):
     """Each log change is one shock, so the shock's law carries the location and the scale."""
+
+    _keeps_upper_tail: ClassVar[bool] = True
 
     kind: Literal["independent"] = Field(default="independent", description="The process's name.")
 

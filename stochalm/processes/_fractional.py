@@ -1,7 +1,7 @@
 """Fractional stable motion: log changes with long memory."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -34,6 +34,8 @@ class Fractional(Process):
     choice of statistical model for interest rate changes. Transactions of the Society of
     Actuaries 45.
     """
+
+    _keeps_upper_tail: ClassVar[bool] = True
 
     kind: Literal["fractional"] = Field(default="fractional", description="The process's name.")
     hurst: float = Field(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -31,6 +31,8 @@ class LogVolatility(Process):
     American Academy of Actuaries (2005). Recommended approach for setting regulatory risk-based
     capital requirements for variable annuities and similar products (C-3 Phase II), Appendix 2.
     """
+
+    _keeps_upper_tail: ClassVar[bool] = True
 
     kind: Literal["log-volatility"] = Field(
         default="log-volatility", description="The process's name."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -34,6 +34,8 @@ class Regimes(Process):
     Hardy, M. R. (2001). A regime-switching model of long-term stock returns. North American
     Actuarial Journal 5(2), 41-53.
     """
+
+    _keeps_upper_tail: ClassVar[bool] = True
 
     kind: Literal["regimes"] = Field(default="regimes", description="The process's name.")
     calm_mean: float = Field(description="A calm period's mean log change, as a fraction.")

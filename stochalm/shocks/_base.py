@@ -7,13 +7,14 @@ import math
 from abc import abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import stablecore as sc
 from stochalm._support import Array, Parameters
+from stochalm._support.derived import derived
 from stochalm._support.kinds import ByKind
 from stochalm._support.plugins import Kinds
 from stochalm.shocks._likelihood import Shape, by_differences, fit_fields, shapes_of
@@ -29,6 +30,13 @@ _UPPER_TAIL = 2.0
 _NORMAL_QUARTILE_RANGE = 1.3489795003921634
 
 _LAWS: dict[str, type[ShockLaw]] = {}
+
+
+class Tails(NamedTuple):
+    """Whether something holds of each of a law's tails."""
+
+    lower: bool
+    upper: bool
 
 
 @dataclass(frozen=True)
@@ -313,6 +321,10 @@ class ShockLaw(Parameters):
         """A typical distance from the centre, which is the standard deviation of a normal law."""
         lower, upper = self.ppf(floats([0.25, 0.75]))
         return float(upper - lower) / _NORMAL_QUARTILE_RANGE
+
+    @derived
+    def _power_tails(self) -> Tails:
+        return Tails(self._has_power_tail(upper=False), self._has_power_tail(upper=True))
 
     def _has_power_tail(self, *, upper: bool) -> bool:
         """Whether far quantiles spread out as a power's do, so that exp(|X|) has no mean.

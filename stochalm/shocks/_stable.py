@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 
 import stablecore as sc
 from stochalm._support import Array, warn
-from stochalm.shocks._base import NormalMixture, ShockLaw, floats, law_named
+from stochalm.shocks._base import NormalMixture, ShockLaw, Tails, floats, law_named
 from stochalm.shocks._likelihood import Shape, observations
 
 Form = Literal["S1", "S0", "GK", "CMS"]
@@ -255,6 +255,10 @@ class Normal(ShockLaw):
     @property
     def _has_density(self) -> bool:
         return self.sd > 0
+
+    @property
+    def _power_tails(self) -> Tails:
+        return Tails(lower=False, upper=False)
 
     @property
     def _size(self) -> float:

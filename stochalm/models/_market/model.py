@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import rate_maturities, rate_name
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.scenarios import mark_no_mean, series_without_mean
 from stochalm._streams import Streams
 from stochalm._support import Array, Quantity, accumulate, bounded_exp
 from stochalm._support.derived import derived
@@ -119,7 +120,7 @@ class MarketModel(Model):
                 raise ValueError(f"the name {name!r} is taken; give the asset another")
 
     def _check_series(self) -> None:
-        series = {name: _one_year(model).names for name, model in self._models.items()}
+        series = {name: year.names for name, year in self._trial_years.items()}
         for name in self.equities:
             if _INDEX not in series[name]:
                 raise ValueError(f"equities: the model {name} gives no {_INDEX}")
@@ -196,6 +197,11 @@ class MarketModel(Model):
             models[_RATES] = _with_steps(_RATES, self.rates, steps, advice)
         return models
 
+    @derived
+    def _trial_years(self) -> dict[str, Scenarios]:
+        """A year of each of those, which shows its series and their marks."""
+        return {name: _one_year(model) for name, model in self._models.items()}
+
     @property
     def _draw_methods(self) -> dict[str, Callable[[Streams, int], Draws]]:
         models = {name: model.draw for name, model in self._models.items()}
@@ -244,15 +250,16 @@ class MarketModel(Model):
             rates = block.member(_RATES, self.steps_per_year)
             series |= {name: partial(rates.__getitem__, name) for name in rates.names}
             quantities |= {name: rates.quantity(name) for name in rates.names}
-        return Scenarios(
+        scenarios = Scenarios(
             block.member(next(iter(self._models)), self.steps_per_year).time,
             series,
             log_changes={name: partial(block.log_returns, name) for name in names},
             quantities=quantities,
         )
+        return mark_no_mean(scenarios, self._series_without_mean())
 
     def _series_without_mean(self) -> tuple[str, ...]:
-        heavy = [name for name, x in self.equities.items() if _INDEX in x._series_without_mean()]
+        heavy = [x for x in self.equities if _INDEX in series_without_mean(self._trial_years[x])]
         in_mix = any(self._shares.get(name) for name in heavy)
         return (*heavy, _INDEX) if in_mix else tuple(heavy)
 

@@ -1,0 +1,54 @@
+"""What the rest of the package may know of a process or its fit, beyond their public members.
+
+This is the one module that reads the private hooks of ``Process``.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochalm._support import Array
+from stochalm.processes._base import Process
+from stochalm.processes._estimation import Estimation
+from stochalm.shocks import Shock
+
+
+def growth_has_no_mean(process: Process, shock: Shock) -> bool:
+    """Whether exp(log change) is known to have no mean under this law."""
+    return process._growth_has_no_mean(shock)
+
+
+def typical_volatility(process: Process) -> float | None:
+    """A typical factor on the shock, or None if the shock carries its own scale."""
+    return process._volatility
+
+
+def implied_shocks(process: Process, changes: Array, shock: Shock) -> Array:
+    """The shocks that a history of log changes implies."""
+    return process._residuals(changes, shock)
+
+
+def resampled_changes(
+    process: Process, changes: Array, shock: Shock, rng: np.random.Generator
+) -> Array:
+    """As many log changes again, from the process driven by the history's resampled shocks."""
+    shocks = rng.choice(implied_shocks(process, changes, shock), changes.size)
+    return process._resampled(shocks, shock, rng)
+
+
+def starting_after(process: Process, changes: Array) -> Process:
+    """The same process, starting where a history of log changes ends."""
+    return process._continuing(changes)
+
+
+class FitFacts(NamedTuple):
+    """A fit's shock law, the log changes that it was fitted to, and the shocks that they imply."""
+
+    law: Shock
+    changes: Array
+    residuals: Array
+
+
+def fit_facts(fit: Estimation) -> FitFacts:
+    residuals = implied_shocks(fit._process, fit._changes, fit._shock)
+    return FitFacts(fit._shock, fit._changes, residuals)
