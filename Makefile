@@ -7,12 +7,15 @@ BUILD_INPUTS := setup.py pyproject.toml \
 # cython-lint and auditwheel look for their own tools here.
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo setup test lint validate docs pictures bench dist sanitize arm clean
+.PHONY: demo setup setup-ci test lint validate docs pictures bench dist sanitize arm clean
 
 demo: $(VENV)/has-base
 	$(BIN)/stochalm run guarantees
 
 setup: $(VENV)/has-dev
+
+# Adds PyTorch, without which one test is skipped.
+setup-ci: $(VENV)/has-ci
 
 test: $(VENV)/has-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
@@ -74,3 +77,7 @@ $(VENV)/has-base: $(BUILD_INPUTS) | $(BIN)/pip
 $(VENV)/has-dev: $(BUILD_INPUTS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ $(VENV)/has-base
+
+$(VENV)/has-ci: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[ci]'
+	touch $@ $(VENV)/has-dev $(VENV)/has-base

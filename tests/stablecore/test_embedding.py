@@ -6,6 +6,7 @@ import multiprocessing
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -55,8 +56,8 @@ def test_c_gradient():
     assert math.isnan(function(0.4, 1.5, 0, 0, 1, 1, None))
 
 
+@pytest.mark.skipif(find_spec("torch") is None, reason="needs PyTorch, from `make setup-ci`")
 def test_the_pytorch_example_in_the_manual():
-    pytest.importorskip("torch")
     page = (Path(__file__).parents[2] / "docs" / "embedding.md").read_text(encoding="utf-8")
     example = page.partition("## With PyTorch")[2].partition("```py\n")[2].partition("```")[0]
     assert "gradcheck" in example
