@@ -48,7 +48,7 @@ def _read_every_way(path: Path, choice: int) -> None:
     import stochalm as alm
     from stochalm._tables import CheckedHistory, InputTable, Transform
     from stochalm.models._equity_history import log_series, observed_returns
-    from stochalm.models._rates.history import observed_yields
+    from stochalm.models._rates.yield_history import observed_yields
 
     transform = get_args(Transform)[choice % 5]
     with clear_refusals():

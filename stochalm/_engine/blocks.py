@@ -8,10 +8,10 @@ import numpy as np
 from stochalm._engine.memory import keep_freed_memory
 from stochalm._measures.weighted_outcomes import InfiniteTails
 from stochalm._scenarios import Scenarios, ScenarioSource
-from stochalm._streams import BLOCK_SIZE
 from stochalm._support import Array, whole_number
 from stochalm.models import Model, Streams
 from stochalm.products import Product
+from stochalm.shocks._streams import BLOCK_SIZE
 
 DEFAULT_SCENARIOS = 100_000
 MOST_YEARS = 10_000

@@ -8,9 +8,9 @@ from stochalm._engine import blocks
 from stochalm._engine.executors import worker_count
 from stochalm._engine.memory import available_memory, require_memory
 from stochalm._scenarios import ScenarioSource
-from stochalm._streams import BLOCK_SIZE, Streams
 from stochalm.models import Model
 from stochalm.products import Product
+from stochalm.shocks._streams import BLOCK_SIZE, Streams
 
 RAREST_FOCUS = 1e-9
 # Measuring an outcome takes a sorted copy of it and a little more, and weights take far more.

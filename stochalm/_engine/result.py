@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from stochalm._engine.blocks import WEIGHT, generate, infinite_tails, prepare
 from stochalm._engine.focus.pilot import losses
+from stochalm._engine.focus.streams import Tilt
 from stochalm._engine.focus.summary import Focusing
-from stochalm._engine.focus.tilted import Tilt
 from stochalm._measures import Estimate, Sample
 from stochalm._measures.weighted_outcomes import WeightedOutcomes, for_measures, unsealed
 from stochalm._scenarios import Scenarios, ScenarioSource
-from stochalm._streams import BLOCK_SIZE, Streams
 from stochalm._support import Array, warn, whole_number
 from stochalm._support.display import Displayed
 from stochalm.models import Model
 from stochalm.products import Product
+from stochalm.shocks._streams import BLOCK_SIZE, Streams
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,14 +12,14 @@ from stochalm._engine import blocks
 from stochalm._engine.checking import check_focus, check_run
 from stochalm._engine.executors import Workers, worker_count
 from stochalm._engine.focus.pilot import learn_tilt
-from stochalm._engine.focus.tilted import Tilt
+from stochalm._engine.focus.streams import Tilt
 from stochalm._engine.progress import progress_bar
 from stochalm._engine.result import Result
 from stochalm._scenarios import Scenarios, ScenarioSource
-from stochalm._streams import BLOCK_SIZE, Streams
 from stochalm._support import Array, whole_number
 from stochalm.models import Model
 from stochalm.products import Product
+from stochalm.shocks._streams import BLOCK_SIZE, Streams
 
 # A task for another process should outlast its round trip, and a cluster needs many in hand.
 _MOST_BLOCKS_A_TASK = 16

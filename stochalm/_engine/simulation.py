@@ -15,9 +15,9 @@ from stochalm._engine.memory import require_memory
 from stochalm._engine.progress import progress_bar
 from stochalm._scenarios import Scenarios, gather
 from stochalm._scenarios.scenarios import complete
-from stochalm._streams import BLOCK_SIZE
 from stochalm._support import whole_number
 from stochalm.models import Model, Streams
+from stochalm.shocks._streams import BLOCK_SIZE
 
 _DEFAULT_PATHS = 1000
 # A block in the making holds its draws and intermediate arrays as well as its series.

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from stochalm._fits.comparison_verdict import describe, verdict
 from stochalm._fits.reading import could_be_log_returns, periods_in_year
 from stochalm._measures import Estimate, Sample
-from stochalm._streams import BLOCK_SIZE, Streams
 from stochalm._support import bounded_exp, whole_number
 from stochalm._tables import Series, Transform, are_levels, quoted
 from stochalm.models._base import History
@@ -19,6 +18,7 @@ from stochalm.processes import Estimation
 from stochalm.processes._fitting import FITTED_PROCESSES, ProcessFit, fit_process
 from stochalm.processes._kinds import process_named
 from stochalm.shocks._base import law_named
+from stochalm.shocks._streams import BLOCK_SIZE, Streams
 
 if TYPE_CHECKING:
     import pandas as pd

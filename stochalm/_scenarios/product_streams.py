@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stochalm._streams import BLOCK_SIZE, Streams
 from stochalm._support import Array
 from stochalm.shocks import ShockLaw
+from stochalm.shocks._streams import BLOCK_SIZE, Streams
 
 
 def product_streams(seed: int, first: int, count: int) -> Streams:

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from stochalm._scenarios.product_streams import product_streams
 from stochalm._scenarios.standard_series import series_quantity
-from stochalm._streams import Streams
 from stochalm._support import Array, Quantity
 from stochalm._support.display import Displayed
+from stochalm.shocks._streams import Streams
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from stochalm._engine import Result
 from stochalm._engine.blocks import block_numbers, block_streams, generate, prepare
 from stochalm._scenarios import Scenarios
-from stochalm._streams import BLOCK_SIZE
 from stochalm.models import Model
+from stochalm.shocks._streams import BLOCK_SIZE
 
 MOST_SCENARIOS = 16_000
 

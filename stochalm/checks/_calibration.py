@@ -13,12 +13,12 @@ from stochalm._engine.blocks import DEFAULT_SCENARIOS, generate
 from stochalm._engine.memory import require_memory
 from stochalm._measures import Sample
 from stochalm._scenarios import Scenarios, ScenarioSource
-from stochalm._streams import BLOCK_SIZE, Streams
 from stochalm._support import Array, warn, whole_number
 from stochalm._tables import ReadOptions
 from stochalm.checks._calibration_points import Point, read_points
 from stochalm.checks._history import INDEX
 from stochalm.models import Model
+from stochalm.shocks._streams import BLOCK_SIZE, Streams
 
 # Files often round a month to 0.0833 years.
 _HORIZON_TOLERANCE = 1e-3

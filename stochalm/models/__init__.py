@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from stochalm._streams import Streams
 from stochalm.models import _equity_examples as _equities
 from stochalm.models._base import Draws, Fittable, History, Model
 from stochalm.models._equity_index import EquityIndex
@@ -23,6 +22,7 @@ from stochalm.models._rates.markov import MarkovCurves
 from stochalm.models._rates.presets import NewYorkSeven, PresetPaths, Shift
 from stochalm.models._rates.two_factor import FongVasicek, StochasticMean
 from stochalm.models._rates.walks import LogWalk, ProportionalWalk
+from stochalm.shocks._streams import Streams
 
 __all__ = [
     "CIR",

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array, Parameters
+from stochalm.shocks._streams import Streams
 
 #: A model's random inputs by name, each shaped (scenario, step).
 Draws = Mapping[str, Array]

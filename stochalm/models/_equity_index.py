@@ -10,7 +10,6 @@ from pydantic import Field, model_validator
 
 from stochalm._scenarios import Scenarios
 from stochalm._scenarios.scenarios import mark_no_mean
-from stochalm._streams import Streams
 from stochalm._support import Array, accumulate, bounded_exp, whole_number
 from stochalm._tables import CheckedHistory, InputTable, Transform
 from stochalm.models._base import Draws, History
@@ -23,6 +22,7 @@ from stochalm.processes._facts import growth_has_no_mean, implied_shocks
 from stochalm.processes._fitting import FittedProcess, fit_process
 from stochalm.processes._kinds import AnyProcess
 from stochalm.shocks import Normal, Shock
+from stochalm.shocks._streams import Streams
 
 
 class EquityIndex(ProcessModel):

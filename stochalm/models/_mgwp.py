@@ -12,7 +12,6 @@ from pydantic import Field, model_validator
 
 import stablecore as sc
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array, accumulate, bounded_exp
 from stochalm._support.arrays import extreme_scenarios
 from stochalm._tables import CheckedHistory
@@ -22,6 +21,7 @@ from stochalm.models._mgwp_trend import fit_trend
 from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
 from stochalm.models._shock_size import check_carries_scale
 from stochalm.shocks import Normal, Shock, Stable
+from stochalm.shocks._streams import Streams
 
 # Finkelstein's (1997) alpha, beta and scale in the CMS form, for dividends and then yields.
 _STABLE_PRESETS = {

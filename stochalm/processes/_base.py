@@ -7,10 +7,10 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from stochalm._streams import Streams
 from stochalm._support import Array, Parameters
 from stochalm.shocks import Shock
 from stochalm.shocks._facts import law_facts
+from stochalm.shocks._streams import Streams
 
 # The square of this, times a variance as large, is still finite.
 LARGEST_SHOCK = 1e100

@@ -6,10 +6,10 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.processes._base import Process, by_period
 from stochalm.shocks import Normal, Shock, Stable
+from stochalm.shocks._streams import Streams
 
 # Scenarios filtered at a time, so that their spectra stay in cache.
 _BATCH = 128

@@ -7,10 +7,10 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.processes._base import Process, by_period
 from stochalm.shocks import Normal, Shock
+from stochalm.shocks._streams import Streams
 
 _MONTHS = 12
 

@@ -7,11 +7,11 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.processes._base import Process, by_period
 from stochalm.processes._likelihood import Density, Parameter, ProcessLikelihood, solve_recursion
 from stochalm.shocks import Shock
+from stochalm.shocks._streams import Streams
 
 _LEAST_CHANCE = 1e-6
 # The likelihood has no bound as a regime closes in on one value, or on several equal ones. A

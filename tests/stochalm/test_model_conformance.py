@@ -9,8 +9,8 @@ import pytest
 import stochalm as alm
 from stochalm import models
 from stochalm._curves import rate_maturities
-from stochalm._streams import BLOCK_SIZE
 from stochalm.shocks import Empirical, Normal, Stable, StudentT
+from stochalm.shocks._streams import BLOCK_SIZE
 
 MODELS = {name: models.example(name) for name in models.EXAMPLES} | {
     "own-paths": models.PresetPaths(

@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from stochalm._engine import blocks
 from stochalm._engine.focus.learning import first_proposal, improved
 from stochalm._engine.focus.sources import Key, find_sources
-from stochalm._engine.focus.tilted import Tilt, TiltedStreams
+from stochalm._engine.focus.streams import Tilt, TiltedStreams
 from stochalm._measures.ranking import effective_count
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array, warn
 from stochalm.models import Model
 from stochalm.products import Product
+from stochalm.shocks._streams import Streams
 
 ROUND_SIZE = 2048
 _MOST_ROUNDS = 10

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.models import Model
 from stochalm.shocks import ShockLaw
+from stochalm.shocks._streams import Streams
 
 #: A stream: the names of the children that lead to it, and its number.
 Key = tuple[tuple[str, ...], int]

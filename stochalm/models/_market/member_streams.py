@@ -12,12 +12,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm._support.correlation import combine, correlation_factor
 from stochalm.models._base import Draws
 from stochalm.shocks import Normal, ShockLaw
 from stochalm.shocks._base import floats
+from stochalm.shocks._streams import Streams
 
 
 class Place(NamedTuple):

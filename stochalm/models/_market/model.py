@@ -12,7 +12,6 @@ from pydantic import Field, model_validator
 from stochalm._curves import rate_maturities, rate_name
 from stochalm._scenarios import Scenarios
 from stochalm._scenarios.scenarios import mark_no_mean, series_without_mean
-from stochalm._streams import Streams
 from stochalm._support import Array, Quantity, accumulate, bounded_exp
 from stochalm._support.derived import derived
 from stochalm._support.kinds import ByKind
@@ -24,6 +23,7 @@ from stochalm.models._market.joint_shocks import JointShocks
 from stochalm.models._market.member_streams import MemberStreams, named_shocks
 from stochalm.models._rates.base import Correlation, StepsPerYear
 from stochalm.shocks import Stable
+from stochalm.shocks._streams import Streams
 
 if TYPE_CHECKING:
     import stablecore as sc

@@ -9,7 +9,6 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve, rate_name
 from stochalm._scenarios import Fillable, Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.dependence import Dependence, Elliptical
 from stochalm.models._base import Draws
@@ -27,6 +26,7 @@ from stochalm.models._rates.base import (
 )
 from stochalm.models._shock_size import check_is_standard
 from stochalm.shocks import Normal, Shock
+from stochalm.shocks._streams import Streams
 
 
 def _december_2013() -> YieldCurve:

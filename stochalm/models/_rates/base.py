@@ -9,9 +9,9 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Maturities, Rate, YieldCurve, rate_name
 from stochalm._scenarios import Fillable, Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.models._base import Draws, Model
+from stochalm.shocks._streams import Streams
 
 TREASURY_MATURITIES = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0)
 

@@ -8,7 +8,6 @@ from pydantic import Field
 
 from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import HIGHEST_RATE, Speed
@@ -19,6 +18,7 @@ from stochalm.models._rates.short_rate import (
     running_total,
 )
 from stochalm.models._rates.square_root import RootVolatility, SquareRootProcess
+from stochalm.shocks._streams import Streams
 
 # Where Debye's expansion takes over, in the hypotenuse of a Bessel function's order and argument.
 _DEBYE_FROM = 100.0

@@ -8,7 +8,6 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.dependence import Dependence, Elliptical
 from stochalm.models._base import Draws
@@ -25,6 +24,7 @@ from stochalm.models._rates.dmrp_curves import Dynamics, yields_at
 from stochalm.models._rates.short_rate import ShortRateModel, monthly_log_discounts
 from stochalm.models._shock_size import check_is_standard
 from stochalm.shocks import Normal, Shock
+from stochalm.shocks._streams import Streams
 
 
 class DMRP(ShortRateModel):

@@ -20,7 +20,6 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve
 from stochalm._scenarios import Fillable, Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import FASTEST_SPEED, autoregression, klein_curve
@@ -31,6 +30,7 @@ from stochalm.models._rates.short_rate import (
     running_total,
 )
 from stochalm.shocks import Normal
+from stochalm.shocks._streams import Streams
 
 #: The yearly volatility of a rate itself. The upper limit catches one typed in percent.
 RateVolatility = Annotated[float, Field(ge=0, le=0.2)]

@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.dependence import Dependence, Elliptical
 from stochalm.models._base import Draws
@@ -24,6 +23,7 @@ from stochalm.models._rates.base import (
 )
 from stochalm.models._shock_size import check_is_standard
 from stochalm.shocks import Normal, Shock
+from stochalm.shocks._streams import Streams
 
 _PROJECTED = (1.0, 10.0, 30.0)
 _SHOCKS = ("short_shock", "shock", "long_shock")

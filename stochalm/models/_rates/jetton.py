@@ -9,7 +9,6 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve, rate_maturities
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array, Parameters
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import (
@@ -26,6 +25,7 @@ from stochalm.models._rates.base import (
 )
 from stochalm.models._shock_size import check_is_standard
 from stochalm.shocks import Normal, Shock
+from stochalm.shocks._streams import Streams
 
 # Appendix B: the weight of the 20-year yield at each maturity; the 1-year yield has the rest.
 _LONG_WEIGHTS = {1: 0.0, 2: 0.36, 5: 0.61, 7: 0.76, 10: 0.84, 20: 1.0}

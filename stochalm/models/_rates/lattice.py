@@ -10,11 +10,11 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array, bounded_exp
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import HIGHEST_RATE, StepsPerYear
 from stochalm.models._rates.short_rate import ShortRateModel, running_total
+from stochalm.shocks._streams import Streams
 
 
 class Lattice(ShortRateModel):

@@ -13,11 +13,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import autoregression, shocks_by_step, started_at
 from stochalm.shocks import Normal
+from stochalm.shocks._streams import Streams
 
 #: The upper limit catches a volatility typed in percent.
 RootVolatility = Annotated[float, Field(ge=0, le=1)]

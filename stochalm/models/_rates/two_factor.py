@@ -14,7 +14,6 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import (
@@ -32,6 +31,7 @@ from stochalm.models._rates.short_rate import (
 )
 from stochalm.models._rates.square_root import RootVolatility, SquareRootProcess
 from stochalm.shocks import Normal
+from stochalm.shocks._streams import Streams
 
 _MONTH = 1 / 12
 # Past this a Riccati solution is on its way to infinity.

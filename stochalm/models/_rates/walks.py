@@ -9,7 +9,6 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Basis, Maturities, Rate, YieldCurve, convert
 from stochalm._scenarios import Scenarios
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.models._base import Draws, History
 from stochalm.models._process_model import ProcessModel, Resampled
@@ -23,13 +22,14 @@ from stochalm.models._rates.base import (
     shocks_by_step,
     started_at,
 )
-from stochalm.models._rates.history import observed_yields
+from stochalm.models._rates.yield_history import observed_yields
 from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
 from stochalm.models._shock_size import check_carries_scale
 from stochalm.processes import Independent
 from stochalm.processes._fitting import FittedProcess, ProcessFit, fit_process, independent_at
 from stochalm.processes._kinds import AnyProcess
 from stochalm.shocks import Shock
+from stochalm.shocks._streams import Streams
 
 _PERIODS_A_YEAR = {"year": 1, "month": 12}
 # A walk on log(1 + I) could take a yield to -100%, where discount factors overflow.

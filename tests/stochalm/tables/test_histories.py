@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 import stochalm as alm
 from stochalm._tables import CheckedHistory, InputTable, SpacingError
 from stochalm.models._equity_history import observed_returns
-from stochalm.models._rates.history import observed_yields
+from stochalm.models._rates.yield_history import observed_yields
 
 UK = alm.datasets.load("uk-dezoete")[["year", "price", "dividend"]]
 RETURNS = np.random.default_rng(0).normal(0.005, 0.04, 61)

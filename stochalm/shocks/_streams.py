@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from stochalm._support import Array
 from stochalm._support.correlation import correlation_factor
 from stochalm._support.stopping import stop_if_abandoned
-from stochalm.dependence import Dependence, Elliptical, GaussianCopula
-from stochalm.shocks import Normal, ShockLaw
+from stochalm.shocks._base import ShockLaw
+from stochalm.shocks._dependence import Dependence, Elliptical, GaussianCopula
+from stochalm.shocks._stable import Normal
 
 # Part of what a seed means: another size would give other scenarios. With smaller blocks
 # threads spend much of their time passing the GIL between short array operations.

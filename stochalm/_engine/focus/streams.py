@@ -7,9 +7,9 @@ import numpy as np
 
 from stochalm._engine.focus.proposal import UNIFORMS_A_SCENARIO, Proposal
 from stochalm._engine.focus.sources import Key
-from stochalm._streams import Streams
 from stochalm._support import Array
 from stochalm.shocks import Normal, ShockLaw
+from stochalm.shocks._streams import Streams
 
 _BELOW_ONE = 1 - 2.0**-53
 

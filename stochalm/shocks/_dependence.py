@@ -1,0 +1,116 @@
+"""The classes of ``stochalm.dependence``, which give correlated standard normals their laws."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from stochalm._support import Array, Parameters
+from stochalm.shocks._base import NormalMixture, ShockLaw
+from stochalm.shocks._student import ChiSquare, StudentT
+
+#: Draws a variable that all the shocks of a step share, shaped (scenario, step).
+_DrawCommon = Callable[[ShockLaw], Array]
+
+
+class _Dependence(Parameters):
+    @abstractmethod
+    def _join(
+        self, normals: Sequence[Array], laws: Sequence[ShockLaw], draw_common: _DrawCommon
+    ) -> list[Array]:
+        """Give each array of correlated standard normals its law."""
+
+
+class GaussianCopula(_Dependence):
+    """Each shock is its law's quantile at the rank of a correlated normal.
+
+    Any laws can be joined, but the most extreme shocks tend to come one at a time.
+    """
+
+    kind: Literal["gaussian-copula"] = Field(
+        default="gaussian-copula", description="The name in a study file."
+    )
+
+    def _join(
+        self, normals: Sequence[Array], laws: Sequence[ShockLaw], draw_common: _DrawCommon
+    ) -> list[Array]:
+        return [law._at_scores(normal) for law, normal in zip(laws, normals, strict=True)]
+
+
+class StudentCopula(_Dependence):
+    """Each shock is its law's quantile at the rank of one part of a multivariate Student draw.
+
+    Any laws can be joined. Extreme shocks tend to come together, even at a correlation of 0.
+    """
+
+    kind: Literal["student-copula"] = Field(
+        default="student-copula", description="The name in a study file."
+    )
+    df: float = Field(
+        ge=0.1, description="Degrees of freedom: the fewer, the more often extremes coincide."
+    )
+
+    def _join(
+        self, normals: Sequence[Array], laws: Sequence[ShockLaw], draw_common: _DrawCommon
+    ) -> list[Array]:
+        from scipy.special import ndtri
+
+        student = StudentT(df=self.df)
+        spread = math.sqrt(self.df) * _root(draw_common(ChiSquare(df=self.df)), reciprocal=True)
+        # The chance beyond each value, since a rank near 1 would lose the upper tail's digits.
+        tails = (student.sf(spread * np.abs(normal)).clip(min=1e-300) for normal in normals)
+        return [
+            law._at_scores(np.copysign(ndtri(tail), normal))
+            for law, tail, normal in zip(laws, tails, normals, strict=True)
+        ]
+
+
+class Elliptical(_Dependence):
+    """Correlated normals times one random scale, so that extreme shocks come together.
+
+    Stable shocks are then sub-Gaussian, and must be symmetric with one alpha. Student's are
+    multivariate t, and must have one ``df``. Normal shocks take no part in the random scale, nor
+    do other laws, which are joined as by ``GaussianCopula``.
+    """
+
+    kind: Literal["elliptical"] = Field(
+        default="elliptical", description="The name in a study file."
+    )
+
+    def _join(
+        self, normals: Sequence[Array], laws: Sequence[ShockLaw], draw_common: _DrawCommon
+    ) -> list[Array]:
+        forms = [law._normal_mixture() for law in laws]
+        mixed = {form.mixing: form for form in forms if form and form.mixing is not None}
+        if len(mixed) > 1:
+            raise ValueError(
+                "elliptical shocks must be stable with one alpha, or Student's with one df; "
+                "for different laws, make the dependence a gaussian-copula or student-copula"
+            )
+        roots = {law: _root(draw_common(law), form.reciprocal) for law, form in mixed.items()}
+
+        def scaled(form: NormalMixture, normal: Array) -> Array:
+            if form == NormalMixture(0, 1):
+                return normal
+            root = 1.0 if form.mixing is None else roots[form.mixing]
+            return form.loc + form.scale * root * normal
+
+        return [
+            scaled(form, normal) if form else law._at_scores(normal)
+            for law, form, normal in zip(laws, forms, normals, strict=True)
+        ]
+
+
+def _root(variance: Array, reciprocal: bool) -> Array:
+    if reciprocal:
+        return 1 / np.sqrt(np.maximum(variance, 1e-300))
+    return np.sqrt(np.clip(variance, 0, np.finfo(float).max))
+
+
+#: The type of a model's field that takes any of the above.
+Dependence = Annotated[Elliptical | GaussianCopula | StudentCopula, Field(discriminator="kind")]
