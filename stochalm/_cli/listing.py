@@ -12,7 +12,6 @@ from stochalm._report.blocks import Code, Table, Text
 from stochalm._report.parameters import as_toml, parameter_values
 from stochalm._studies import bundled_studies
 from stochalm._studies.checking import unknown
-from stochalm._studies.kinds import MODEL_KINDS, PRODUCT_KINDS
 from stochalm._studies.toml_files import read_toml
 from stochalm._support import Parameters
 from stochalm._support.documentation import description
@@ -35,7 +34,9 @@ def command(
         show(
             _table("Study", {key: str(words) for key, words in studies.items()}),
             _table("Model", {key: words for key, (words, _) in models.EXAMPLES.items()}),
-            _table("Product", {key: _first_line(kind) for key, kind in products.KINDS.items()}),
+            _table(
+                "Product", {key: _first_line(kind) for key, kind in products.KINDS.bundled.items()}
+            ),
             _table("Data set", {key: entry.description for key, entry in catalogue.items()}),
             *_plug_ins(),
             Text("`stochalm list NAME` shows the parameters of a model or a product."),
@@ -46,15 +47,15 @@ def command(
     elif name in models.EXAMPLES:
         model = models.EXAMPLES[name][1]()
         show(Code(_as_file(model, parameter_values(model))))
-    elif name in PRODUCT_KINDS or name in MODEL_KINDS:
-        kind = PRODUCT_KINDS[name] if name in PRODUCT_KINDS else MODEL_KINDS[name]
+    elif name in products.KINDS or name in models.KINDS:
+        kind = products.KINDS[name] if name in products.KINDS else models.KINDS[name]
         show(Code(_defaults(name, kind)))
         if name in bundled_studies():
             note(f"There is also a study of this name: stochalm init {name}")
     elif name in bundled_studies():
         show(Code(read_toml(bundled_studies()[name])[0].rstrip()))
     else:
-        names = [*models.EXAMPLES, *MODEL_KINDS, *PRODUCT_KINDS, *catalogue, *bundled_studies()]
+        names = [*models.EXAMPLES, *models.KINDS, *products.KINDS, *catalogue, *bundled_studies()]
         raise ValueError(unknown("name", name, dict.fromkeys(names)))
 
 
@@ -86,7 +87,7 @@ def _defaults(name: str, kind: type[Parameters]) -> str:
 
 def _plug_ins() -> Iterator[Table]:
     rows = []
-    for what, kinds in (("Model", MODEL_KINDS), ("Product", PRODUCT_KINDS)):
+    for what, kinds in (("Model", models.KINDS), ("Product", products.KINDS)):
         for name in kinds.added():
             try:
                 words = _first_line(kinds[name])

@@ -15,8 +15,8 @@ from stochalm._tables import Series, Transform, are_levels, quoted
 from stochalm.models._base import History
 from stochalm.models._equity_index import checked_series
 from stochalm.processes import Estimation
+from stochalm.processes._base import process_named
 from stochalm.processes._fitting import FITTED_PROCESSES, ProcessFit, fit_process
-from stochalm.processes._kinds import process_named
 from stochalm.shocks._base import law_named
 from stochalm.shocks._streams import BLOCK_SIZE, Streams
 

@@ -9,14 +9,13 @@ from typing import TypeVar, get_args, get_origin, get_type_hints
 
 from pydantic import create_model
 
-from stochalm import datasets, models
+from stochalm import datasets, models, products
 from stochalm._scenarios import ScenarioFile, ScenarioSource
 from stochalm._studies.changes import changed, flattened
 from stochalm._studies.checking import dotted, located, nearest, unknown, validate
 from stochalm._studies.fields import shocks_in_words
 from stochalm._studies.history import fit_to_file
 from stochalm._studies.inputs import Inputs
-from stochalm._studies.kinds import MODEL_KINDS, PRODUCT_KINDS
 from stochalm._studies.schema import FitTable, ScenarioFileTable, StudyFile
 from stochalm._support import Array
 from stochalm.models import Model
@@ -68,8 +67,8 @@ class Source:
 def build_product(table: _Table, inputs: Inputs) -> Product:
     """The product that a study's ``[product]`` table describes."""
     if "kind" not in table:
-        raise ValueError(f"product: {_lacks(table, ['kind'])} ({' or '.join(PRODUCT_KINDS)})")
-    kind = _choose(PRODUCT_KINDS, table, "kind", ["product"])
+        raise ValueError(f"product: {_lacks(table, ['kind'])} ({' or '.join(products.KINDS)})")
+    kind = _choose(products.KINDS, table, "kind", ["product"])
     _check_keys(table, ["kind", *kind.model_fields], ["product"])
     return validate(kind, _fields(kind, table), ["product"], inputs.context)
 
@@ -98,7 +97,7 @@ def build_source(table: _Table, inputs: Inputs, at: Sequence[str]) -> Source:
     if "kind" not in table:
         with located(place):
             raise ValueError(_lacks(table, _MODEL_STARTS))
-    kind = _choose(MODEL_KINDS, table, "kind", at)
+    kind = _choose(models.KINDS, table, "kind", at)
     _check_keys(table, ["fit", "kind", *kind.model_fields], at)
     if "fit" in table:
         del changes["kind"]
@@ -167,7 +166,9 @@ def _fitted_source(
 ) -> Source:
     place = dotted([*at, "fit"])
     if not issubclass(kind, Fittable):
-        able = ", ".join(name for name, each in models.KINDS.items() if issubclass(each, Fittable))
+        able = ", ".join(
+            name for name, each in models.KINDS.bundled.items() if issubclass(each, Fittable)
+        )
         raise ValueError(f"{place}: this kind of model cannot be fitted; those that can are {able}")
     if not isinstance(table, Mapping):
         raise ValueError(f"{place}: must be a table with the key 'data'")

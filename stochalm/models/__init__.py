@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from stochalm.models import _equity_examples as _equities
+from stochalm.models._base import KINDS as KINDS
 from stochalm.models._base import Draws, Fittable, History, Model
 from stochalm.models._equity_index import EquityIndex
 from stochalm.models._market.academy import academy_funds as _academy_funds
@@ -55,28 +56,27 @@ __all__ = [
     "example",
 ]
 
-#: Every model by the ``kind`` that names it in a study file.
-KINDS: dict[str, type[Model]] = {
-    "mgwp": MGWP,
-    "equity-index": EquityIndex,
-    "log-walk": LogWalk,
-    "proportional-walk": ProportionalWalk,
-    "lattice": Lattice,
-    "markov": MarkovCurves,
-    "new-york-7": NewYorkSeven,
-    "preset-paths": PresetPaths,
-    "jetton": Jetton,
-    "strommen": Strommen,
-    "gurski": Gurski,
-    "vasicek": Vasicek,
-    "cir": CIR,
-    "hull-white": HullWhite,
-    "fong-vasicek": FongVasicek,
-    "stochastic-mean": StochasticMean,
-    "dmrp": DMRP,
-    "academy": Academy,
-    "market": MarketModel,
-}
+KINDS.bundle(
+    MGWP,
+    EquityIndex,
+    LogWalk,
+    ProportionalWalk,
+    Lattice,
+    MarkovCurves,
+    NewYorkSeven,
+    PresetPaths,
+    Jetton,
+    Strommen,
+    Gurski,
+    Vasicek,
+    CIR,
+    HullWhite,
+    FongVasicek,
+    StochasticMean,
+    DMRP,
+    Academy,
+    MarketModel,
+)
 
 #: Bundled examples: a description, and a function that builds the model.
 EXAMPLES: dict[str, tuple[str, Callable[[], Model]]] = {

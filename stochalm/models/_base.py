@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Parameters
+from stochalm._support.kinds import Kinds
 from stochalm.shocks._streams import Streams
 
 #: A model's random inputs by name, each shaped (scenario, step).
@@ -85,6 +86,9 @@ class Model(Parameters):
     def _series_without_mean(self) -> tuple[str, ...]:
         """The indices whose rises are known to be too heavy-tailed for a mean."""
         return ()
+
+
+KINDS = Kinds("stochalm.models", Model)  # type: ignore[type-abstract]
 
 
 class History(Protocol):

@@ -18,9 +18,9 @@ from stochalm.models._equity_history import observed_returns
 from stochalm.models._process_model import ProcessModel, Resampled
 from stochalm.models._shock_fit import ShockKind
 from stochalm.processes import Independent
+from stochalm.processes._base import AnyProcess
 from stochalm.processes._facts import growth_has_no_mean, implied_shocks
 from stochalm.processes._fitting import FittedProcess, fit_process
-from stochalm.processes._kinds import AnyProcess
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._streams import Streams
 

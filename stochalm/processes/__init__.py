@@ -3,7 +3,7 @@
 ``EquityIndex`` and ``LogWalk`` each take one as their ``process``.
 """
 
-from stochalm.processes._base import Independent, Process
+from stochalm.processes._base import KINDS, Independent, Process
 from stochalm.processes._estimation import Estimation
 from stochalm.processes._fractional import Fractional
 from stochalm.processes._garch import Garch
@@ -19,3 +19,5 @@ __all__ = [
     "Process",
     "Regimes",
 ]
+
+KINDS.bundle(Independent, Garch, Regimes, LogVolatility, Fractional)

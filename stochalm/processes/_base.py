@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
 from stochalm._support import Array, Parameters
+from stochalm._support.kinds import ByKind, Kinds
 from stochalm.shocks import Shock
 from stochalm.shocks._facts import law_facts
 from stochalm.shocks._streams import Streams
@@ -96,6 +97,18 @@ class Process(Parameters):
     def _continuing(self, changes: Array) -> Self:
         """The same process, starting where a history of log changes ends."""
         return self
+
+
+KINDS = Kinds("stochalm.processes", Process)  # type: ignore[type-abstract]
+
+#: Takes any process, a table with its ``kind``, or the kind alone if the defaults will do.
+AnyProcess = Annotated[Process, ByKind(KINDS, lambda x: {"kind": x} if isinstance(x, str) else x)]
+
+
+def process_named(kind: str) -> type[Process]:
+    if kind not in KINDS:
+        raise ValueError(f"no process is named {kind!r}; choose from {', '.join(KINDS)}")
+    return KINDS[kind]
 
 
 class Independent(Process):

@@ -10,10 +10,9 @@ import numpy as np
 
 import stablecore as sc
 from stochalm._support import Array, whole_number
-from stochalm.processes._base import Independent, Process
+from stochalm.processes._base import Independent, Process, process_named
 from stochalm.processes._estimation import Estimation
 from stochalm.processes._garch import GarchLikelihood
-from stochalm.processes._kinds import process_named
 from stochalm.processes._likelihood import ProcessLikelihood
 from stochalm.processes._regimes import RegimeLikelihood
 from stochalm.processes._search import CONVERGED_GAIN, Search, errors_and_gain, shape_parameters

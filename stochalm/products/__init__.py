@@ -2,6 +2,7 @@
 
 from stochalm._measures import Sample
 from stochalm._support import Quantity
+from stochalm._support.kinds import Kinds
 from stochalm.products._annuity import (
     CompetitorRate,
     Crediting,
@@ -44,9 +45,5 @@ __all__ = [
     "VariableAnnuityPoint",
 ]
 
-#: Every product by the ``kind`` that names it in a study file.
-KINDS: dict[str, type[Product]] = {
-    "maturity-guarantee": MaturityGuarantee,
-    "deferred-annuity": DeferredAnnuity,
-    "variable-annuity": VariableAnnuity,
-}
+KINDS = Kinds("stochalm.products", Product)  # type: ignore[type-abstract]
+KINDS.bundle(MaturityGuarantee, DeferredAnnuity, VariableAnnuity)

@@ -5,10 +5,12 @@ Chambers-Mallows-Stuck sampler. Two models that differ only in their laws theref
 good and bad years, and the gap between their results is not noise.
 """
 
-from stochalm.shocks._base import Shock, ShockLaw
+from stochalm.shocks._base import KINDS, Shock, ShockLaw
 from stochalm.shocks._empirical import Empirical
 from stochalm.shocks._stable import Normal, Stable
 from stochalm.shocks._student import StudentT
 from stochalm.shocks._truncated import TruncatedStable
 
 __all__ = ["Empirical", "Normal", "Shock", "ShockLaw", "Stable", "StudentT", "TruncatedStable"]
+
+KINDS.bundle(Empirical, Stable, Normal, StudentT, TruncatedStable)

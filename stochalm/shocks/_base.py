@@ -15,8 +15,7 @@ from numpy.typing import ArrayLike
 import stablecore as sc
 from stochalm._support import Array, Parameters
 from stochalm._support.derived import derived
-from stochalm._support.kinds import ByKind
-from stochalm._support.plugins import Kinds
+from stochalm._support.kinds import ByKind, Kinds
 from stochalm.shocks._likelihood import Shape, by_differences, fit_fields, shapes_of
 from stochalm.shocks._score_table import tabulated_at_scores
 
@@ -28,8 +27,6 @@ _COMPLEMENT_LIMIT = 1e-6
 # Up to this normal score, a rank keeps 14 digits of the chance above it.
 _UPPER_TAIL = 2.0
 _NORMAL_QUARTILE_RANGE = 1.3489795003921634
-
-_LAWS: dict[str, type[ShockLaw]] = {}
 
 
 class Tails(NamedTuple):
@@ -91,15 +88,8 @@ class ShockLaw(Parameters):
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         super().__pydantic_init_subclass__(**options)
-        if "kind" not in inspect.get_annotations(cls):
-            return
-        kind = cls.model_fields["kind"].default
-        if not isinstance(kind, str):
-            raise TypeError(f"{cls.__name__}.kind needs a default: the law's name in study files")
-        if kind in _LAWS and _LAWS[kind].__module__.startswith(f"{__package__}."):
-            raise TypeError(f"the kind {kind!r} belongs to {_LAWS[kind].__name__}; choose another")
-        if kind:
-            _LAWS[kind] = cls
+        if "kind" in inspect.get_annotations(cls):
+            KINDS.define(cls)
 
     @abstractmethod
     def logpdf(self, x: ArrayLike) -> Array:
@@ -387,35 +377,22 @@ def floats(values: ArrayLike) -> Array:
     return np.asarray(values, dtype=float)
 
 
-_PLUG_INS = Kinds("stochalm.shocks", ShockLaw, {})  # type: ignore[type-abstract]
-
-
-def _import_plug_in(kind: object) -> None:
-    """Register the law that an installed package offers under this kind, if one does."""
-    if isinstance(kind, str) and kind not in _LAWS and kind in _PLUG_INS:
-        _LAWS[kind] = _PLUG_INS[kind]
+KINDS = Kinds("stochalm.shocks", ShockLaw)  # type: ignore[type-abstract]
 
 
 def law_named(kind: str | type[ShockLaw]) -> type[ShockLaw]:
     """The class of law with this ``kind``. A class stands for itself."""
     if isinstance(kind, type) and issubclass(kind, ShockLaw):
         return kind
-    _import_plug_in(kind)
-    if not isinstance(kind, str) or kind not in _LAWS:
-        raise ValueError(f"shocks must be one of {', '.join(_LAWS)}, not {kind!r}")
-    return _LAWS[kind]
+    if kind not in KINDS:
+        raise ValueError(f"shocks must be one of {', '.join(KINDS)}, not {kind!r}")
+    return KINDS[kind]
 
 
 def as_law(value: Any) -> Any:
     """A ``stablecore.Stable`` as a shock law. Anything else is left as it is."""
-    return _LAWS["stable"].model_validate(value) if isinstance(value, sc.Stable) else value
-
-
-def _before_choosing(value: object) -> object:
-    if isinstance(value, Mapping):
-        _import_plug_in(value.get("kind"))
-    return as_law(value)
+    return KINDS.bundled["stable"].model_validate(value) if isinstance(value, sc.Stable) else value
 
 
 #: The type of a model's field that takes any shock law, or a ``stablecore.Stable``.
-Shock = Annotated[ShockLaw, ByKind(ShockLaw, _LAWS.copy, _before_choosing)]
+Shock = Annotated[ShockLaw, ByKind(KINDS, as_law)]

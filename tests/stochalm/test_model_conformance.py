@@ -60,7 +60,7 @@ def is_rate_model(model):
 
 
 def test_every_kind_is_covered_under_its_own_name():
-    assert {model.kind: type(model) for model in MODELS.values()} == models.KINDS
+    assert {model.kind: type(model) for model in MODELS.values()} == models.KINDS.bundled
 
 
 def test_an_unknown_example_is_refused_with_the_choices():

@@ -16,7 +16,7 @@ from stochalm._support import Array, Quantity, accumulate, bounded_exp
 from stochalm._support.derived import derived
 from stochalm._support.kinds import ByKind
 from stochalm.dependence import Dependence, Elliptical, GaussianCopula
-from stochalm.models._base import Draws, Model
+from stochalm.models._base import KINDS, Draws, Model
 from stochalm.models._equity_index import EquityIndex
 from stochalm.models._market.bond_fund import BondFund
 from stochalm.models._market.joint_shocks import JointShocks
@@ -32,14 +32,7 @@ _INDEX = "total_return_index"
 _RATES = "rates"
 _RESERVED = (_INDEX, _RATES, "scenario", "time", "short_rate", "discount_factor")
 
-
-def _kinds() -> Mapping[str, type[Model]]:
-    from stochalm.models import KINDS  # The table lists this module's class too.
-
-    return KINDS
-
-
-_Member = Annotated[Model, ByKind(Model, _kinds)]
+_Member = Annotated[Model, ByKind(KINDS)]
 
 
 class MarketModel(Model):

@@ -26,8 +26,8 @@ from stochalm.models._rates.yield_history import observed_yields
 from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
 from stochalm.models._shock_size import check_carries_scale
 from stochalm.processes import Independent
+from stochalm.processes._base import AnyProcess
 from stochalm.processes._fitting import FittedProcess, ProcessFit, fit_process, independent_at
-from stochalm.processes._kinds import AnyProcess
 from stochalm.shocks import Shock
 from stochalm.shocks._streams import Streams
 

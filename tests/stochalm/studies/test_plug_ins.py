@@ -1,12 +1,13 @@
 """Kinds that installed packages add through entry points."""
 
 import json
+import math
 import sys
 
 import pytest
 
-from stochalm._support import plugins
-from stochalm.shocks._base import _LAWS
+from stochalm import shocks
+from stochalm._support import kinds
 
 MODULE = '''
 import numpy as np
@@ -47,6 +48,15 @@ class Flat(alm.shocks.ShockLaw):
     def ppf(self, p):
         return np.asarray(p)
 
+class Steady(alm.processes.Process):
+    kind: str = "steady"
+    rate: float = -0.01
+    def log_changes(self, draws, shock):
+        return np.full_like(draws["shock"], self.rate)
+
+class Nameless(alm.processes.Process):
+    log_changes = Steady.log_changes
+
 class Unfinished(alm.Model):
     pass
 
@@ -67,16 +77,16 @@ def install(tmp_path, monkeypatch):
         record.mkdir(parents=True)
         (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
         (record / "entry_points.txt").write_text(f"[stochalm.models]\n{models}\n")
-        plugins._entry_points.cache_clear()
+        kinds._entry_points.cache_clear()
 
     add("acme", "growth = acme:Growth\nblend = acme:Blend\n[stochalm.products]\nput = acme:Put")
     (site / "acme.py").write_text(MODULE)
     (site / "faulty.py").write_text("1 / 0")
     monkeypatch.syspath_prepend(site)
     yield add
-    plugins._entry_points.cache_clear()
+    kinds._entry_points.cache_clear()
     sys.modules.pop("acme", None)
-    _LAWS.pop("flat", None)
+    shocks.KINDS.loaded.pop("flat", None)
 
 
 def test_a_study_runs_on_added_kinds_despite_a_broken_one(install, stochalm, study):
@@ -144,3 +154,36 @@ def test_a_study_can_name_an_added_shock_law(install, stochalm, study):
     assert found["models"]["own"]["parameters"]["dividend_shock"] == {"kind": "flat"}
     broken = stochalm("run", study(text.replace("flat", "broken"), HEAD))
     assert "own.dividend_shock: the plug-in faulty:Law (from other)" in broken.err
+
+
+@pytest.mark.parametrize(
+    ("process", "rate"), [('"steady"', -0.01), ('{ kind = "steady", rate = -0.02 }', -0.02)]
+)
+def test_a_study_can_name_an_added_process(install, stochalm, study, process, rate):
+    install("other", "[stochalm.processes]\nsteady = acme:Steady\nbroken = faulty:Process")
+    text = f'[models.own]\npreset = "us-lognormal"\nprocess = {process}'
+    found = json.loads(stochalm("run", study(text, HEAD), "--json").out)
+    assert found["models"]["own"]["parameters"]["process"] == {"kind": "steady", "rate": rate}
+    assert found["results"]["own"]["reserve_0.05"]["value"] == pytest.approx(-math.expm1(24 * rate))
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ("x = faulty:Process", "the plug-in faulty:Process (from other)"),
+        ("x = acme:Growth", "is not a subclass of Process"),
+        ("x = acme:Nameless", "Nameless needs a field kind, with the default 'x'"),
+    ],
+)
+def test_a_process_that_cannot_be_used_is_explained(install, stochalm, study, entry, message):
+    install("other", f"[stochalm.processes]\n{entry}")
+    done = stochalm("run", study('[models.own]\npreset = "us-lognormal"\nprocess = "x"', HEAD))
+    assert "models.own.process: " in done.err
+    assert message in done.err
+
+
+def test_the_list_outlives_a_broken_product(install, stochalm):
+    install("other", "[stochalm.products]\nbroken = faulty:Product")
+    listed = stochalm("list")
+    assert listed.status == 0
+    assert "faulty:Product (from other)" in listed.err
