@@ -7,7 +7,9 @@ disappears from it is a broken promise.
 import dataclasses
 import importlib
 import inspect
+import pkgutil
 import re
+import tomllib
 from pathlib import Path
 
 import pydantic
@@ -102,6 +104,16 @@ def interface():
 
 def test_the_interface_is_the_pinned_one():
     assert set(interface()) == set(PINNED.read_text(encoding="utf-8").splitlines())
+
+
+def test_the_import_contract_names_every_private_module_of_stablecore():
+    settings = tomllib.loads((PINNED.parents[1] / "pyproject.toml").read_text(encoding="utf-8"))
+    [contract] = (
+        c for c in settings["tool"]["importlinter"]["contracts"] if c["type"] == "forbidden"
+    )
+    modules = pkgutil.iter_modules(stablecore.__path__, "stablecore.")
+    private = {each.name for each in modules if re.match(r"stablecore\._[a-z]", each.name)}
+    assert private - set(contract["forbidden_modules"]) == set()
 
 
 if __name__ == "__main__":

@@ -116,12 +116,12 @@ def command(
     )
     for line in [*result.notes, *(f"Warning: {text}" for text in result.warnings)]:
         note(line)
-    document = as_json(result, str(file))
+    document = as_json(result, str(file), seed)
     if out is not None:
         from stochalm._report.series_fit.page import fit_page
 
         write_together(
-            out, {"fit.html": fit_page(result, str(file)), "fit.json": to_json(document)}
+            out, {"fit.html": fit_page(result, str(file), seed), "fit.json": to_json(document)}
         )
         note(f"Wrote {out / 'fit.html'} and {out / 'fit.json'}.")
     if json:

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochalm._fits.comparison_verdict import describe, verdict
 from stochalm._fits.reading import could_be_log_returns, periods_in_year
+from stochalm._fits.verdicts import describe, fit_summary, ranking_verdict
 from stochalm._measures import Estimate, Sample
 from stochalm._support import bounded_exp, whole_number
+from stochalm._support.display import Displayed
 from stochalm._tables import Series, Transform, are_levels, quoted
 from stochalm.models._base import History
 from stochalm.models._equity_index import checked_series
@@ -49,14 +50,9 @@ class ComparedFit(Estimation):
 
     tails: Mapping[tuple[int, float], Estimate]
 
-    @property
-    def _summary(self) -> dict[str, object]:
-        keys = ("process", "shocks", "log_likelihood", "parameters", "aic", "converged")
-        return {key: getattr(self, key) for key in keys}
-
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     """What `compare_fits` found. It shows as a table when printed, and in a notebook.
 
     Attributes
@@ -87,7 +83,7 @@ class Comparison:
         import pandas as pd
 
         return pd.DataFrame(
-            row._summary
+            fit_summary(row)
             | {f"return_{years}y_{p}": tail.value for (years, p), tail in row.tails.items()}
             for row in self.models
         )
@@ -104,14 +100,7 @@ class Comparison:
         -------
         matplotlib.axes.Axes
         """
-        from stochalm._report.fit_notebook import plot_ranking
-
-        return plot_ranking(self, ax)
-
-    def _repr_html_(self) -> str | None:
-        from stochalm._report.fit_notebook import comparison_html
-
-        return comparison_html(self)
+        return self._plot(ax)
 
     def __str__(self) -> str:
         tails = [f"{years}y {p:.1%}" for years, p in self.models[0].tails]
@@ -237,7 +226,7 @@ def compare_series(
             + " The values are taken to be log returns." * (series.transform == "none")
             + " GARCH starts from the history's last state."
         )
-    return Comparison(tuple(rows), verdict(rows), periods, tuple(dict.fromkeys(notes)))
+    return Comparison(tuple(rows), ranking_verdict(rows), periods, tuple(dict.fromkeys(notes)))
 
 
 def _against_tails(series: Series, periods_per_year: int | None) -> str | None:

@@ -14,8 +14,9 @@ import stablecore as sc
 from stablecore import diagnostics
 from stochalm._fits.cautions import on_averages, on_influence
 from stochalm._fits.reading import holds_levels, may_be_prices, periods_in_year, read_values
-from stochalm._fits.verdicts import conclusions
+from stochalm._fits.verdicts import FEWEST_TO_TEST, conclusions
 from stochalm._support import Array, warn, whole_number
+from stochalm._support.display import Displayed
 from stochalm._support.estimators import FitMethod
 from stochalm._tables import RETURN_TRANSFORMS, InputTable, Series, Transform, quoted
 
@@ -24,12 +25,12 @@ if TYPE_CHECKING:
 
     from stochalm._fits.comparison import Comparison
     from stochalm.models._base import History
+    from stochalm.shocks import StudentT
 
 Parameterization: TypeAlias = Literal["S1", "S0", "GK", "CMS"]
 
 ANNUAL_PROBABILITIES = (0.005, 0.05, 0.5, 0.95, 0.995)
 
-_FEWEST_TO_TEST = 20
 _FEWEST_REPLICATIONS = 19
 _MOST_REPLICATIONS = 1_000_000
 # Each simulated sample costs a refit, so the longer the series the fewer are drawn.
@@ -37,7 +38,7 @@ _REPLICATIONS_UP_TO = {5_000: 99, 100_000: 39}
 
 
 @dataclass(frozen=True, eq=False)
-class SeriesFit:
+class SeriesFit(Displayed):
     """What `fit_series` found. It shows as tables in a notebook.
 
     Attributes
@@ -63,7 +64,6 @@ class SeriesFit:
     annual_law: sc.Stable | None
     warnings: tuple[str, ...]
     _series: Series = field(repr=False)
-    _seed: int = field(repr=False)
 
     @property
     def verdict(self) -> tuple[str, ...]:
@@ -100,29 +100,39 @@ class SeriesFit:
         -------
         matplotlib.axes.Axes
         """
-        from stochalm._report.fit_notebook import plot_series
-
-        return plot_series(self, ax, kind)
-
-    def _repr_html_(self) -> str | None:
-        from stochalm._report.fit_notebook import series_html
-
-        return series_html(self)
+        return self._plot(ax, kind)
 
     def __str__(self) -> str:
         parts = [self.fit.summary(), *self.verdict]
         return "\n".join(parts + [text for text in self.warnings if text not in self.fit.notes])
 
-    @property
-    def _annual_quantiles(self) -> dict[str, Array]:
-        """Of a year's sum, under the stable law and the normal with the data's two moments."""
-        if self.annual_law is None or self.periods_per_year is None:
-            return {}
-        values = self._series.values
-        size = float(np.abs(values).max())  # Squares of the values themselves can overflow.
-        normal = sc.Stable(2, 0, float(values.mean()), size * float(np.std(values / size)) / 2**0.5)
-        laws = {"stable": self.annual_law, "normal": normal.sum(self.periods_per_year)}
-        return {name: np.asarray(law.ppf(ANNUAL_PROBABILITIES)) for name, law in laws.items()}
+
+def series_of(result: SeriesFit) -> Series:
+    """The values that were fitted, with their name, dates and transform."""
+    return result._series
+
+
+def annual_quantiles(result: SeriesFit) -> dict[str, Array]:
+    """Of a year's sum, under the stable law and the normal with the data's two moments."""
+    if result.annual_law is None or result.periods_per_year is None:
+        return {}
+    values = result.fit.data
+    size = float(np.abs(values).max())  # Squares of the values themselves can overflow.
+    normal = sc.Stable(2, 0, float(values.mean()), size * float(np.std(values / size)) / 2**0.5)
+    laws = {"stable": result.annual_law, "normal": normal.sum(result.periods_per_year)}
+    return {name: np.asarray(law.ppf(ANNUAL_PROBABILITIES)) for name, law in laws.items()}
+
+
+def student_rival(result: SeriesFit) -> StudentT | None:
+    """Student's law for the same values, unless ties leave it no fit."""
+    from stochalm.shocks import StudentT
+
+    tests = result.diagnosis
+    try:
+        laws = tests.likelihoods if tests else diagnostics.compare_likelihoods(result.fit)
+    except ValueError:
+        return None
+    return StudentT.model_validate(next(law for law in laws if law.name == "student-t").parameters)
 
 
 def fit_series(
@@ -247,8 +257,8 @@ def fit_table(
         annual_law = None if periods is None else fit.law.sum(periods)
         notices += [*on_averages(series), *on_influence(fit, series, table)]
     diagnosis = None
-    if fit.n < _FEWEST_TO_TEST:
-        notices.append(f"The tests of fit need at least {_FEWEST_TO_TEST} values.")
+    if fit.n < FEWEST_TO_TEST:
+        notices.append(f"The tests of fit need at least {FEWEST_TO_TEST} values.")
     elif count:
         try:
             diagnosis = diagnostics.diagnose(fit, replications=count, rng=seed)
@@ -259,7 +269,7 @@ def fit_table(
             f"The tests of fit were left out, because on {fit.n:,} values they take long. "
             "Ask for them with --replications 39."
         )
-    found = SeriesFit(fit, diagnosis, comparison, periods, annual_law, tuple(notices), series, seed)
+    found = SeriesFit(fit, diagnosis, comparison, periods, annual_law, tuple(notices), series)
     return found, {str(each.message) for each in caught}
 
 

@@ -1,28 +1,35 @@
-"""What the tests say, in plain words."""
+"""What tests of fit and rankings by AIC say, in plain words."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from stablecore.diagnostics import Candidate, Diagnosis, Statistic
+from stablecore.diagnostics import Diagnosis, Statistic
 from stochalm._support import Array
 
 if TYPE_CHECKING:
-    from stochalm.shocks import StudentT
+    from stochalm.processes._estimation import FitFigures
 
+#: The usual reading of AIC: a law within 2 of the best is as good, and one 10 behind is ruled out.
+NEGLIGIBLE_GAP, DECISIVE_GAP = 2, 10
+# The gap in AIC that is taken as evidence when processes are ranked. It is above the customary 2
+# because the best of several is chosen, and their extra parameters have no meaning for independent
+# values.
+_RANKING_GAP = 6
+# Regimes whose exit chances add to 1 have no memory: they only mix two laws.
+_MEMORYLESS_EXITS = 0.8
 _LEVEL = 0.05
-# The usual reading of AIC: a law within 2 of the best is as good, and one 10 behind is ruled out.
-_CLOSE, _CLEAR = 2.0, 10.0
 _TIED_SHARE = 0.03
+FEWEST_TO_TEST = 20
 
+_PROCESSES = {"garch": "GARCH", "regimes": "two regimes"}
+LAW_NAMES = {"student-t": "Student t"}
 
-class Outcome(Enum):
-    FAILS = auto()
-    BORDERLINE = auto()
-    PASSES = auto()
+Decision = Literal["fails", "borderline", "passes"]
 
 
 @dataclass(frozen=True)
@@ -33,31 +40,26 @@ class Finding:
     statistic: float
     p_value: float
     p_error: float
-    outcome: Outcome
+    decision: Decision
     meaning: str
 
 
-def _outcome(p_value: float, p_error: float) -> Outcome:
-    """Borderline if another seed could well put the p-value on the other side of the level."""
-    # Half the level also counts, or no p-value from 39 samples could ever fail.
-    if p_value <= max(_LEVEL - 2 * p_error, _LEVEL / 2):
-        return Outcome.FAILS
-    return Outcome.PASSES if p_value > _LEVEL + 2 * p_error else Outcome.BORDERLINE
-
-
 def finding(name: str, test: Statistic, if_small: str, otherwise: str) -> Finding:
-    """A test in words: ``if_small`` says what a small p-value means."""
-    outcome = _outcome(test.p_value, test.p_error)
-    meaning = {
-        Outcome.FAILS: if_small,
-        Outcome.BORDERLINE: "Too close to the 5% level to call",
-        Outcome.PASSES: otherwise,
-    }[outcome]
-    return Finding(name, test.value, test.p_value, test.p_error, outcome, meaning)
+    """A test in words: ``if_small`` says what a small p-value means.
+
+    It is borderline if another seed could well put the p-value on the other side of the level.
+    """
+    figures = (name, test.value, test.p_value, test.p_error)
+    # Half the level also counts, or no p-value from 39 samples could ever fail.
+    if test.p_value <= max(_LEVEL - 2 * test.p_error, _LEVEL / 2):
+        return Finding(*figures, "fails", if_small)
+    if test.p_value > _LEVEL + 2 * test.p_error:
+        return Finding(*figures, "passes", otherwise)
+    return Finding(*figures, "borderline", "Too close to the 5% level to call")
 
 
-def _having(outcome: Outcome, tests: list[Finding]) -> list[Finding]:
-    return [each for each in tests if each.outcome is outcome]
+def having(decision: Decision, tests: Iterable[Finding]) -> list[Finding]:
+    return [each for each in tests if each.decision == decision]
 
 
 def _on_stability(diagnosis: Diagnosis) -> list[Finding]:
@@ -121,7 +123,7 @@ def conclusions(diagnosis: Diagnosis, values: Array) -> list[str]:
     """The verdict on the stable law first, then on its rivals and on independence."""
     aic = {candidate.name: candidate.aic for candidate in diagnosis.likelihoods}
     sentences = [_verdict(diagnosis, aic, values), _on_rivals(aic)]
-    if _having(Outcome.FAILS, _on_independence(diagnosis)):
+    if having("fails", _on_independence(diagnosis)):
         sentences.append(
             "The values do not look independent. The intervals, the tests and the law for a year "
             "all assume that they are, so the intervals may be too narrow."
@@ -131,10 +133,10 @@ def conclusions(diagnosis: Diagnosis, values: Array) -> list[str]:
 
 def _verdict(diagnosis: Diagnosis, aic: dict[str, float], values: Array) -> str:
     tests = _on_stability(diagnosis)
-    failed = _having(Outcome.FAILS, tests)
-    borderline = _having(Outcome.BORDERLINE, tests)
+    failed = having("fails", tests)
+    borderline = having("borderline", tests)
     reasons = [f"it fails {len(failed)} of {len(tests)} tests at the 5% level"] * bool(failed)
-    outdone = aic["stable"] - aic["student-t"] > _CLEAR
+    outdone = aic["stable"] - aic["student-t"] > DECISIVE_GAP
     reasons += ["Student's t fits clearly better"] * outdone
     # Among five tests, one failure at 5% is common for data that really are stable.
     if (
@@ -164,20 +166,85 @@ def _verdict(diagnosis: Diagnosis, aic: dict[str, float], values: Array) -> str:
     return f"The data are consistent with a stable law: no test {rejects} it.{power}{doubt}"
 
 
-def student_rival(candidates: Sequence[Candidate]) -> "StudentT":
-    """The fitted Student law. It includes the normal, so no rival has a greater likelihood."""
-    from stochalm.shocks import StudentT
-
-    return StudentT.model_validate(next(c for c in candidates if c.name == "student-t").parameters)
-
-
 def _on_rivals(aic: dict[str, float]) -> str:
     def compared(rival: str, name: str) -> str:
         lead = aic[rival] - aic["stable"]
-        if abs(lead) <= _CLOSE:
+        if abs(lead) <= NEGLIGIBLE_GAP:
             return f"about as well as {name}"
-        degree = "much" if abs(lead) > _CLEAR else "somewhat"
+        degree = "much" if abs(lead) > DECISIVE_GAP else "somewhat"
         return f"{degree} {'better' if lead > 0 else 'worse'} than {name}"
 
     normal, student = compared("normal", "the normal"), compared("student-t", "Student's t")
     return f"Allowing for its extra parameters, the stable law fits {normal} and {student}."
+
+
+def describe(fit: FitFigures) -> str:
+    """Such as "GARCH with Student t shocks"."""
+    shocks = f"{LAW_NAMES.get(fit.shocks, fit.shocks)} shocks"
+    if fit.process == "independent":
+        return f"independent {shocks}"
+    return f"{_PROCESSES[fit.process]} with {shocks}"
+
+
+def fit_summary(fit: FitFigures) -> dict[str, object]:
+    """A fit as one row of a ranking."""
+    keys = ("process", "shocks", "log_likelihood", "parameters", "aic", "converged")
+    return {key: getattr(fit, key) for key in keys}
+
+
+def ranking_verdict(fits: Sequence[FitFigures]) -> str:
+    """Whether changing volatility explains the data better than a stable law does.
+
+    It must also beat every other independent law, or the credit may belong to the shock's shape.
+    """
+    sound = [fit for fit in fits if fit.converged]
+    best = _best(sound)
+    if best is None:
+        return "No fit converged, so the ranking says nothing."
+    independent = _best(fit for fit in sound if fit.process == "independent")
+    changing = _best(filter(_changes_volatility, sound))
+    stable = _best(fit for fit in sound if (fit.process, fit.shocks) == ("independent", "stable"))
+    if independent is None or all(fit.process == "independent" for fit in fits):
+        return f"The best fit is {describe(best)}. Changing volatility was not tested."
+    if changing is None or independent.aic - changing.aic < _RANKING_GAP:
+        return (
+            "These data show no clear sign that volatility changes over time. "
+            f"Of the independent laws, {_independent_ranking(independent, sound)}."
+        )
+    rival = stable or independent
+    words = (
+        f"Changing volatility explains these data better than a {'stable' if stable else 'fixed'} "
+        f"law: the AIC of {describe(changing)} is {rival.aic - changing.aic:,.0f} below that of "
+        f"{describe(rival)}."
+    )
+    normal = _best(fit for fit in filter(_changes_volatility, sound) if fit.shocks == "normal")
+    if normal is None:
+        return words
+    if normal.aic - changing.aic < _RANKING_GAP:
+        return f"{words} Once volatility changes, normal shocks are enough."
+    if rival.aic - normal.aic >= _RANKING_GAP:
+        words += f" Even with normal shocks the gap is {rival.aic - normal.aic:,.0f}."
+    return (
+        f"{words} Heavy tails matter as well: they lower the AIC by "
+        f"{normal.aic - changing.aic:,.0f} once volatility changes."
+    )
+
+
+def _best(fits: Iterable[FitFigures]) -> FitFigures | None:
+    return min(fits, key=lambda fit: fit.aic, default=None)
+
+
+def _changes_volatility(fit: FitFigures) -> bool:
+    if fit.process == "regimes":
+        return fit.estimates["calm_exit"] + fit.estimates["stressed_exit"] < _MEMORYLESS_EXITS
+    return fit.process == "garch"
+
+
+def _independent_ranking(best: FitFigures, fits: Sequence[FitFigures]) -> str:
+    close = [
+        LAW_NAMES.get(fit.shocks, fit.shocks)
+        for fit in fits
+        if fit.process == "independent" and fit is not best and fit.aic - best.aic < _RANKING_GAP
+    ]
+    words = f"the {LAW_NAMES.get(best.shocks, best.shocks)} law fits best"
+    return words + (f", but not clearly better than the {' or the '.join(close)}" if close else "")

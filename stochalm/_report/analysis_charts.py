@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stochalm._report.analysis_tables import sweep_title
-from stochalm._report.axes import drawable, label_axis
-from stochalm._report.charts import Drawing, colour, literal
+from stochalm._report.blocks import Chart
+from stochalm._report.charts import colour, drawable, label_axis, literal
 from stochalm._report.numbers import estimate_writer, interval
 from stochalm._report.parameters import in_brief
 from stochalm._studies import Attribution, Sweep, Uncertainty
@@ -25,7 +25,7 @@ def holds_figures(sweep: Sweep) -> bool:
     return columns <= _MOST_COLUMNS and all(count <= _MOST_ROWS for count in rows)
 
 
-def heat_map(sweep: Sweep, model: str = "") -> Drawing:
+def heat_map(sweep: Sweep, model: str = "") -> Chart:
     """The first of two parameters runs down the map. A single one makes a strip."""
     *rest, (across, columns) = sweep.axes.items()
     down, rows = rest[0] if rest else ("", ())
@@ -61,7 +61,7 @@ def heat_map(sweep: Sweep, model: str = "") -> Drawing:
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
 
-    return Drawing(
+    return Chart(
         sweep_title(sweep, model),
         draw,
         caption=f"Darker is higher. Each cell has {sweep.scenarios:,} scenarios on the same random "
@@ -71,7 +71,7 @@ def heat_map(sweep: Sweep, model: str = "") -> Drawing:
     )
 
 
-def waterfall(gap: Attribution, start: str, end: str) -> Drawing:
+def waterfall(gap: Attribution, start: str, end: str) -> Chart:
     """The two models as bars from zero, with each step as a bar from the level before it."""
     levels = drawable(np.nan_to_num([gap.start.value, *(s.estimate.value for s in gap.steps)]))
     labels = [start, *(step.parameter for step in gap.steps), end]
@@ -90,7 +90,7 @@ def waterfall(gap: Attribution, start: str, end: str) -> Drawing:
         axes.grid(axis="y", visible=False)
         label_axis(axes, "x", gap._quantity.unit, str(gap._quantity))
 
-    return Drawing(
+    return Chart(
         f"From {start} to {end}, one parameter at a time",
         draw,
         legend=[("Raises it", colour(1)), ("Lowers it", colour(0))],
@@ -99,7 +99,7 @@ def waterfall(gap: Attribution, start: str, end: str) -> Drawing:
     )
 
 
-def refit_histogram(ranges: Uncertainty, model: str = "") -> Drawing:
+def refit_histogram(ranges: Uncertainty, model: str = "") -> Chart:
     """A histogram of the measure over the refits, under the two intervals."""
     values = np.array(ranges.values)
     values = drawable(values[np.isfinite(values)])
@@ -114,7 +114,7 @@ def refit_histogram(ranges: Uncertainty, model: str = "") -> Drawing:
         axes.set_ylabel("Refits")
         label_axis(axes, "x", ranges._quantity.unit, str(ranges._quantity))
 
-    return Drawing(
+    return Chart(
         f"How sure is the answer{model and f' under {model}'}?",
         draw,
         caption="The bars count refits to bootstrap samples of the history. The thin line is the "

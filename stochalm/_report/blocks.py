@@ -1,11 +1,14 @@
 """The parts of a document, which the terminal and the HTML page each lay out in their own way.
 
-Every string in them is plain text, apart from ``Chart.svg``.
+Every string in them is plain text.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -56,13 +59,18 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """A picture, with a legend of (label, colour) pairs. The terminal leaves it out."""
+    """What ``draw`` puts on a pair of axes: half the page across unless ``wide``.
+
+    It is drawn only when it is shown, and the terminal leaves it out. The ``legend`` has (label,
+    colour) pairs.
+    """
 
     title: str
-    svg: str
+    draw: Callable[["Axes"], object]
     caption: str = ""
     legend: Sequence[tuple[str, str]] = ()
     wide: bool = False
+    height: float = 3.1
 
 
 Block = Text | Notice | Code | Table | Chart

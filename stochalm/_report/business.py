@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
-from stochalm._report.axes import drawable, label_axis, label_time
-from stochalm._report.blocks import Block, Cell, Table, Text
-from stochalm._report.charts import chart, colour, legend_of
+from stochalm._report.blocks import Block, Cell, Chart, Table, Text
+from stochalm._report.charts import colour, drawable, label_axis, label_time, legend_of
 from stochalm._report.numbers import estimate_cell, estimate_writer, number_writer
 from stochalm._report.study_data import has_one_product
 from stochalm._report.study_tables import amounts_in
@@ -69,7 +68,7 @@ def cash_flows(answer: StudyResult) -> Iterator[Block]:
     for item in items:
         if not _is_alike(item):
             title, legend = str(next(iter(item.values())).quantity), legend_of(_headers(item))
-            yield chart(title, partial(_draw, item, first.time_name), legend=legend, height=2.5)
+            yield Chart(title, partial(_draw, item, first.time_name), legend=legend, height=2.5)
     yield from (_table(item, first.time_name) for item in items)
 
 

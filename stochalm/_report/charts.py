@@ -1,22 +1,32 @@
-"""Charts in the page's style, drawn by matplotlib as inline SVG or on a user's axes."""
+"""Charts in the page's style, drawn by matplotlib as inline SVG or on a user's axes.
+
+Their scales and labels must show heavy tails.
+"""
 
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from stochalm._report.blocks import Chart
+from stochalm._report.numbers import tick
 from stochalm._report.text import printable
-from stochalm._support import require_extra
+from stochalm._support import Array, require_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_Direction = Literal["x", "y"]
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart, less its pale yellow.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
 _INK = "#4a5563"
+# matplotlib's margins overflow beyond this.
+_LARGEST = 1e150
 _STYLE = {
     "font.family": "sans-serif",
     "font.size": 9.5,
@@ -50,65 +60,40 @@ def literal(label: str) -> str:
     return label.replace("$", r"\$")
 
 
-@dataclass(frozen=True)
-class Drawing:
-    """What ``draw`` puts on a pair of axes: half the page across unless ``wide``."""
+def as_svg(chart: Chart) -> str:
+    """The picture for a page, which sets the title, legend and caption as text."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
 
-    title: str
-    draw: Callable[["Axes"], object]
-    _: KW_ONLY
-    caption: str = ""
-    legend: Sequence[tuple[str, str]] = ()
-    wide: bool = False
-    height: float = 3.1
-
-    def chart(self) -> Chart:
-        """The picture for a page, which sets the title, legend and caption as text."""
-        require_extra("matplotlib", "report")
-        from matplotlib import style
-        from matplotlib.figure import Figure
-
-        buffer = io.StringIO()
-        with style.context(["default", _STYLE]), warnings.catch_warnings():
-            # The browser draws the text, with its own fonts.
-            warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-            figure = Figure(figsize=(9.4 if self.wide else 4.6, self.height), layout="constrained")
-            self.draw(figure.add_subplot())
-            figure.savefig(buffer, format="svg")
-        return Chart(self.title, _inline(buffer.getvalue()), self.caption, self.legend, self.wide)
-
-    def plot(self, axes: "Axes | None" = None) -> "Axes":
-        """The picture with its title and legend, on ``axes`` or else in a new pyplot figure."""
-        require_extra("matplotlib", "report")
-        from matplotlib.lines import Line2D
-
-        if axes is None:
-            from matplotlib import pyplot, style
-
-            with style.context(_STYLE):
-                size = (9.4 if self.wide else 6.4, self.height + 1)
-                _, axes = pyplot.subplots(figsize=size, layout="constrained")
-        self.draw(axes)
-        axes.set_title(literal(printable(self.title)), loc="center", wrap=True)
-        if self.legend:
-            axes.legend(
-                [Line2D([], [], color=shade, lw=4) for _, shade in self.legend],
-                [literal(printable(label)) for label, _ in self.legend],
-            )
-        return axes
+    buffer = io.StringIO()
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        # The browser draws the text, with its own fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        figure = Figure(figsize=(9.4 if chart.wide else 4.6, chart.height), layout="constrained")
+        chart.draw(figure.add_subplot())
+        figure.savefig(buffer, format="svg")
+    return _inline(buffer.getvalue())
 
 
-def chart(
-    title: str,
-    draw: Callable[["Axes"], object],
-    *,
-    caption: str = "",
-    legend: Sequence[tuple[str, str]] = (),
-    wide: bool = False,
-    height: float = 3.1,
-) -> Chart:
-    """The chart of a ``Drawing`` with these fields."""
-    return Drawing(title, draw, caption=caption, legend=legend, wide=wide, height=height).chart()
+def plot_chart(chart: Chart, axes: "Axes | None") -> "Axes":
+    """The picture with its title and legend, on ``axes`` or else in a new pyplot figure."""
+    require_extra("matplotlib", "report")
+    from matplotlib.lines import Line2D
+
+    if axes is None:
+        from matplotlib import pyplot, style
+
+        with style.context(_STYLE):
+            size = (9.4 if chart.wide else 6.4, chart.height + 1)
+            _, axes = pyplot.subplots(figsize=size, layout="constrained")
+    chart.draw(axes)
+    axes.set_title(literal(printable(chart.title)), loc="center", wrap=True)
+    if chart.legend:
+        axes.legend(
+            [Line2D([], [], color=shade, lw=4) for _, shade in chart.legend],
+            [literal(printable(label)) for label, _ in chart.legend],
+        )
+    return axes
 
 
 def _inline(svg: str) -> str:
@@ -118,3 +103,50 @@ def _inline(svg: str) -> str:
     svg = re.sub(r"<metadata>.*?</metadata>", "", svg, count=1, flags=re.DOTALL)
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)
     return re.sub(r"\s*\n\s*", " ", svg)
+
+
+def drawable(values: ArrayLike) -> Array:
+    """``values`` held within the range that matplotlib can draw."""
+    return np.asarray(values, dtype=float).clip(-_LARGEST, _LARGEST)
+
+
+def label_axis(axes: "Axes", direction: _Direction, unit: str, title: str = "") -> None:
+    """Ticks in percent or in short amounts. Call it after setting the scale."""
+    from matplotlib import ticker
+
+    axis = axes.xaxis if direction == "x" else axes.yaxis
+    if axis.get_scale() == "log":
+        decades = np.ptp(np.log10(axis.get_view_interval()))
+        if decades < 2.5:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        elif decades > 5 and direction == "x":
+            axis.set_major_locator(ticker.LogLocator(base=100))
+    axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: tick(unit, value)))
+    axis.set_label_text(literal(title))
+
+
+def label_time(axes: "Axes", title: str = "Year") -> None:
+    """Ticks at round numbers along the horizontal axis."""
+    axes.locator_params(axis="x", steps=[1, 2, 5, 10], integer=True)
+    axes.set_xlabel(literal(title))
+
+
+def fit_scale(axes: "Axes", direction: _Direction, values: Sequence[ArrayLike]) -> bool:
+    """Use a log scale if ``values`` are positive and far apart, and say whether it was."""
+    joined = drawable(np.concatenate([np.ravel(each) for each in values]))
+    logarithmic = bool(joined.size and 0 < 15 * joined.min() < joined.max())
+    if logarithmic:
+        axes.set(**{f"{direction}scale": "log"})
+    return logarithmic
+
+
+def signed_log_scale(axes: "Axes", values: Array) -> None:
+    """A vertical scale that is logarithmic on both sides of a linear stretch around zero."""
+    logs = np.log10(np.abs(values[values != 0]))
+    first, last = np.floor(np.quantile(logs, 0.25)), np.ceil(logs.max())
+    axes.set_yscale("symlog", linthresh=10**first, linscale=max(1, (last - first) / 6))
+    axes.autoscale(axis="y")
+    limits = axes.get_ylim()
+    powers = 10 ** np.arange(first, last + 1, 1 + (last - first) // 6)
+    axes.set(yticks=[*-powers[::-1], 0, *powers], ylim=limits)

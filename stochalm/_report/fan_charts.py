@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stochalm._engine import Result
-from stochalm._report.axes import drawable, fit_scale, label_axis, label_time
 from stochalm._report.blocks import Chart
-from stochalm._report.charts import Drawing, colour
+from stochalm._report.charts import colour, drawable, fit_scale, label_axis, label_time
 from stochalm._studies.fans import Fan, fans
 from stochalm._studies.plain_scenarios import MOST_SCENARIOS
 from stochalm._support import Array
@@ -31,12 +30,12 @@ def fan_charts(results: Mapping[str, Result]) -> Iterator[Chart]:
         span = np.hstack([each[name].quantiles for each in by_model.values() if name in each])
         for i, (model, each) in enumerate(by_model.items()):
             if name in each:
-                yield fan_drawing(f"{model}: {each[name].quantity}", each[name], span, i).chart()
+                yield fan_chart(f"{model}: {each[name].quantity}", each[name], span, i)
 
 
-def fan_drawing(title: str, fan: Fan, span: Array, number: int) -> Drawing:
+def fan_chart(title: str, fan: Fan, span: Array, number: int) -> Chart:
     """On a scale that holds the values in ``span``, in the colour of model ``number``."""
-    return Drawing(title, partial(_draw, fan, drawable(span), colour(number)), height=2.5)
+    return Chart(title, partial(_draw, fan, drawable(span), colour(number)), height=2.5)
 
 
 def _draw(fan: Fan, span: Array, shade: str, axes: "Axes") -> None:

@@ -7,15 +7,12 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-import stablecore as sc
 from stablecore.diagnostics import plot_laws
 from stochalm._fits.comparison import Comparison
-from stochalm._report.axes import label_axis
+from stochalm._fits.law_curves import Laws
 from stochalm._report.blocks import Chart
-from stochalm._report.charts import Drawing, colour, literal
+from stochalm._report.charts import colour, label_axis, literal
 from stochalm._report.fit_tables import model_name
-from stochalm.shocks import ShockLaw
-from stochalm.shocks._base import as_law
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,48 +43,32 @@ _KINDS: dict[Kind, tuple[str, str, str]] = {
 }
 
 
-def fit_charts(
-    values: ArrayLike, law: sc.Stable | ShockLaw, name: str, *, rival: ShockLaw | None = None
-) -> list[Chart]:
-    """Four charts of ``values``, which ``name`` describes on the axes."""
-    return [fit_drawing(kind, values, law, name, rival=rival).chart() for kind in _KINDS]
+def fit_charts(values: ArrayLike, laws: Laws, name: str) -> dict[str, Chart]:
+    """Each kind of chart of ``values`` beside their law, its rival and the normal law.
 
-
-def fit_drawing(
-    kind: Kind,
-    values: ArrayLike,
-    law: sc.Stable | ShockLaw,
-    name: str,
-    *,
-    rival: ShockLaw | None = None,
-) -> Drawing:
-    """One chart of ``values`` beside their law, its rival and the normal law."""
-    if kind not in _KINDS:
-        raise ValueError(f"kind must be one of {', '.join(_KINDS)}, not {kind!r}")
-    laws: dict[str, ShockLaw] = {}
-    colours = {}
-    for shock, shade in ((as_law(law), colour(0)), (rival, colour(2))):
-        # Every chart has a normal curve already.
-        if shock is not None and shock._has_density and shock._label not in ("Normal", *laws):
-            laws[shock._label], colours[shock._label] = shock, shade
+    ``name`` describes the values on the axes, and so says whether they are logs.
+    """
+    drawn = {label: law for label, law in laws.items() if law is not None}
+    colours = {label: colour(2 * i) for i, label in enumerate(laws) if label in drawn}
     colours["Normal"] = colour(1)
 
-    def draw(axes: "Axes") -> None:
+    def draw(kind: Kind, axes: "Axes") -> None:
         axes.set_prop_cycle(color=list(colours.values()))
-        if inside := plot_laws(values, laws, kind=kind, ax=axes).get_legend():
-            inside.remove()  # The drawing sets out its own.
-        # Every chart names the values, which says whether they are logs.
+        if inside := plot_laws(values, drawn, kind=kind, ax=axes).get_legend():
+            inside.remove()  # The chart sets out its own.
         label = literal(name if len(name) <= 50 else name[:47] + "...")
         axes.set_xlabel(label if kind == "density" else f"{axes.get_xlabel()}\n{label}")
 
-    title, data, caption = _KINDS[kind]
-    legend = [*[("Data", data)] * bool(data), *colours.items()]
-    return Drawing(title, draw, caption=caption, legend=legend)
+    charts: dict[str, Chart] = {}
+    for kind, (title, data, caption) in _KINDS.items():
+        legend = [*[("Data", data)] * bool(data), *colours.items()]
+        charts[kind] = Chart(title, partial(draw, kind), caption, legend)
+    return charts
 
 
-def ranking_drawing(comparison: Comparison) -> Drawing:
+def ranking_chart(comparison: Comparison) -> Chart:
     """A bar for each model, best at the top."""
-    return Drawing(
+    return Chart(
         "AIC above the best",
         partial(_draw_ranking, comparison),
         caption="Shorter is better. A gap under 2 says little, and one over 10 a lot.",
@@ -97,14 +78,14 @@ def ranking_drawing(comparison: Comparison) -> Drawing:
     )
 
 
-def tail_drawings(comparison: Comparison) -> list[Drawing]:
+def tail_charts(comparison: Comparison) -> list[Chart]:
     """For each horizon, the lowest quantiles of every model's return."""
     levels: dict[int, list[float]] = {}
     for years, probability in comparison.models[0].tails:
         if probability < 0.5:
             levels.setdefault(years, []).append(probability)
     return [
-        Drawing(
+        Chart(
             f"A bad {'year' if years == 1 else f'{years} years'}",
             partial(_draw_tails, comparison, years, shades),
             caption="The simple return over the whole period, not in logs. Best fit first.",

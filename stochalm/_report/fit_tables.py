@@ -7,14 +7,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from stablecore.diagnostics import Candidate, Diagnosis
-from stochalm._fits.comparison_verdict import LAW_NAMES
-from stochalm._fits.verdicts import Finding, findings
+from stochalm._fits.verdicts import LAW_NAMES, Finding, findings
 from stochalm._report.blocks import Cell, Table
 
 if TYPE_CHECKING:
     from stochalm._fits.comparison import Comparison
     from stochalm._measures import Estimate
-    from stochalm.processes import Estimation
+    from stochalm.processes._estimation import FitFigures
 
 _PROCESSES = {"independent": "Independent", "garch": "GARCH", "regimes": "Two regimes"}
 _LARGEST_RISE = 10_000
@@ -28,7 +27,7 @@ def as_change(change: float, decimals: int = 1) -> str:
     return f"{change:+z,.{1 if change < -0.99 else decimals}%}"
 
 
-def model_name(fit: Estimation) -> str:
+def model_name(fit: FitFigures) -> str:
     """Such as "GARCH, Student t"."""
     name = f"{_PROCESSES[fit.process]}, {LAW_NAMES.get(fit.shocks, fit.shocks)}"
     return name if fit.converged else f"{name} (in doubt)"
@@ -127,8 +126,8 @@ def _tail_cell(tail: Estimate, with_interval: bool) -> Cell:
     return Cell(as_change(tail.value, 0), interval if with_interval else "")
 
 
-def estimation_table(fit: Estimation, title: str) -> Table:
-    """What maximum likelihood found for a process and its shock law."""
+def estimation_table(fit: FitFigures, title: str, form: str) -> Table:
+    """What maximum likelihood found for a process and its law, written in that ``form``."""
     rows = [
         [name, f"{value:.4g}", "none" if math.isnan(error) else f"{error:.2g}"]
         for name, value in fit.estimates.items()
@@ -138,7 +137,7 @@ def estimation_table(fit: Estimation, title: str) -> Table:
         f"Log-likelihood {fit.log_likelihood:,.2f} and AIC {fit.aic:,.1f}.",
         "The parameters describe one period's log change.",
     ]
-    if "beta" in fit.estimates and getattr(fit._shock, "parameterization", "") in ("S0", "S1"):
+    if "beta" in fit.estimates and form in ("S0", "S1"):
         notes.append("A negative beta is a longer lower tail, as in the forms S0 and S1.")
     return Table(
         title, ["Parameter", "Estimate", "Standard error"], rows, " ".join([*notes, *fit.notes])

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from stochalm._fits.verdicts import Outcome
+from stochalm._fits.law_curves import charted_laws, form_of
+from stochalm._fits.verdicts import DECISIVE_GAP, having
 from stochalm._report.blocks import Block, Cell, Table, Text
 from stochalm._report.fit_charts import fit_charts
 from stochalm._report.fit_tables import estimation_table, findings_table
@@ -11,10 +12,8 @@ from stochalm._report.numbers import listed
 from stochalm._studies.fit_evidence import Evidence, FittedModel
 from stochalm._support.documentation import description
 from stochalm._tables import counted
+from stochalm.processes._facts import fit_facts
 from stochalm.shocks import Normal
-
-# The usual reading of AIC.
-_CLEAR_GAP = 10
 
 
 def fit_doubts(models: Sequence[FittedModel]) -> Iterator[str]:
@@ -22,11 +21,11 @@ def fit_doubts(models: Sequence[FittedModel]) -> Iterator[str]:
     for fitted in models:
         tests = [test for each in fitted.evidence for test in each.tests]
         faults = []
-        if failed := [test.test for test in tests if test.outcome is Outcome.FAILS]:
+        if failed := [test.test for test in having("fails", tests)]:
             names = ", ".join(dict.fromkeys(failed))
             faults.append(f"fails {len(failed)} of {len(tests)} tests of fit ({names})")
         if any(
-            each.own and each.aic - evidence.contenders[0].aic > _CLEAR_GAP
+            each.own and each.aic - evidence.contenders[0].aic > DECISIVE_GAP
             for evidence in fitted.evidence
             for each in evidence.contenders
         ):
@@ -42,7 +41,11 @@ def fit_blocks(models: Sequence[FittedModel]) -> Iterator[Block]:
         if fitted.estimation:
             size = counted(fitted.estimation.observations, "observation")
             yield Text(f"{fitted.name}: the fit to {size}", "heading")
-            table = estimation_table(fitted.estimation, "Estimates by maximum likelihood")
+            table = estimation_table(
+                fitted.estimation,
+                "Estimates by maximum likelihood",
+                form_of(fit_facts(fitted.estimation).law),
+            )
             rows = [[_described(fitted, name.text), *rest] for name, *rest in table.cells]
             yield replace(table, rows=rows)
         for evidence in fitted.evidence:
@@ -56,7 +59,9 @@ def fit_blocks(models: Sequence[FittedModel]) -> Iterator[Block]:
             key = evidence.residuals.tobytes()
             if not (key in drawn and isinstance(evidence.law, Normal)):
                 name = shock.capitalize()
-                yield from fit_charts(evidence.residuals, evidence.law, name, rival=evidence.rival)
+                yield from fit_charts(
+                    evidence.residuals, charted_laws(evidence.law, evidence.rival), name
+                ).values()
             drawn.add(key)
         notes = [f"Source of the history: {fitted.credit}."] * bool(fitted.credit)
         if fitted.changed:
@@ -97,7 +102,7 @@ def _tables(evidence: Evidence) -> Iterator[Block]:
             ["Model", "Log-likelihood", "Parameters", "AIC above the best"],
             rows,
             "The rivals are fitted by maximum likelihood, and this model by the study's method. "
-            f"A gap in AIC under 2 says little, and one over {_CLEAR_GAP} a lot.",
+            f"A gap in AIC under 2 says little, and one over {DECISIVE_GAP} a lot.",
         )
     if remarks := " ".join(filter(None, [evidence.verdict, *evidence.notes])):
         yield Text(remarks)

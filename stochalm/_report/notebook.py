@@ -1,17 +1,25 @@
 """What a notebook shows: the report's tables and charts, for one object at a time."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stochalm._engine import Result
+from stochalm._fits.comparison import Comparison
+from stochalm._fits.law_curves import form_of
+from stochalm._fits.series import SeriesFit
 from stochalm._report import analysis_charts, analysis_tables, outcome_charts, study_tables
-from stochalm._report.blocks import Block, Notice, Table, Text
+from stochalm._report.blocks import Block, Chart, Notice, Table, Text
 from stochalm._report.calibration_tables import calibration_tables
-from stochalm._report.charts import Drawing
-from stochalm._report.fan_charts import fan_drawing
+from stochalm._report.charts import plot_chart
+from stochalm._report.fan_charts import fan_chart
+from stochalm._report.fit_charts import ranking_chart
+from stochalm._report.fit_tables import comparison_tables, estimation_table, model_name
 from stochalm._report.numbers import number_writer
 from stochalm._report.page import render_fragment
+from stochalm._report.series_fit.document import summary
+from stochalm._report.series_fit.page import shocks_charts, values_charts
 from stochalm._scenarios import Scenarios
 from stochalm._studies import Attribution, StoredResults, StudyResult, Sweep, Uncertainty
 from stochalm._studies.cautions import recorded
@@ -21,25 +29,41 @@ from stochalm._studies.plain_scenarios import MOST_SCENARIOS
 from stochalm._studies.results import reported_measures
 from stochalm._studies.trials import shown_as
 from stochalm._tables import counted
+from stochalm.processes import Estimation
+from stochalm.processes._facts import fit_facts
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _ENDS = ("Start", "End")
 _LEVELS = (0.005, 0.05, 0.5, 0.95, 0.995)
 
 
 def html(shown: object) -> str | None:
-    """The tables of a result, a study, an analysis or scenarios."""
+    """The tables of a result, a study, an analysis, a fit or scenarios."""
     return render_fragment(list(_blocks(shown)))
 
 
-def drawing(shown: object, choice: str | None) -> Drawing:
-    """Its chart. ``choice`` names a study's measure or one of the scenarios' series."""
+def plot(shown: object, axes: "Axes | None", choice: str | None) -> "Axes":
+    """Its chart. ``choice`` names a study's measure, a series of scenarios or a kind of chart."""
+    return plot_chart(_chart(shown, choice), axes)
+
+
+def _chart(shown: object, choice: str | None) -> Chart:
     match shown:
+        case SeriesFit() | Estimation():
+            charts = values_charts(shown) if isinstance(shown, SeriesFit) else shocks_charts(shown)
+            if choice not in charts:
+                raise ValueError(f"kind must be one of {', '.join(charts)}, not {choice!r}")
+            return charts[choice]
+        case Comparison():
+            return ranking_chart(shown)
         case Result():
-            return outcome_charts.tail_drawing({"": shown}, shown.product)
+            return outcome_charts.tail_chart({"": shown}, shown.product)
         case StudyResult() | StoredResults():
             if choice is not None and choice not in shown._quantities:
                 raise ValueError(unknown("measure", choice, shown._quantities))
-            return outcome_charts.comparison_drawing(shown, choice)
+            return outcome_charts.comparison_chart(shown, choice)
         case Sweep():
             return analysis_charts.heat_map(shown)
         case Attribution():
@@ -51,12 +75,22 @@ def drawing(shown: object, choice: str | None) -> Drawing:
                 raise ValueError(unknown("series", choice, shown.names))
             fan = Fan.of(shown, choice or main_series(shown)[0])
             title = f"{fan.quantity}: the median, and the middle 50%, 90% and 99%"
-            return fan_drawing(title, fan, fan.quantiles, 0)
+            return fan_chart(title, fan, fan.quantiles, 0)
     raise TypeError(f"there is no chart of a {type(shown).__name__}")
 
 
 def _blocks(shown: object) -> Iterator[Block]:
     match shown:
+        case SeriesFit():
+            yield from summary(shown, intervals=True)
+            yield from map(Notice, [*shown.notes, *shown.warnings])
+        case Estimation():
+            title = f"{model_name(shown)}: the fit to {shown.observations:,} values"
+            yield estimation_table(shown, title, form_of(fit_facts(shown).law))
+        case Comparison():
+            yield Text(shown.verdict, "finding")
+            yield from comparison_tables(shown)
+            yield from map(Text, shown.notes)
         case Result():
             yield from _result(shown)
         case StudyResult():

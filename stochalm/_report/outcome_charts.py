@@ -6,9 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stochalm._engine import Result
-from stochalm._report.axes import drawable, fit_scale, label_axis, signed_log_scale
 from stochalm._report.blocks import Chart
-from stochalm._report.charts import Drawing, chart, colour, legend_of, literal
+from stochalm._report.charts import (
+    colour,
+    drawable,
+    fit_scale,
+    label_axis,
+    legend_of,
+    literal,
+    signed_log_scale,
+)
 from stochalm._report.numbers import estimate_writer
 from stochalm._studies import StoredResults, StudyResult
 from stochalm._studies.cautions import quietly
@@ -23,7 +30,7 @@ if TYPE_CHECKING:
 _MOST_COMPARED = 4
 
 
-def comparison_drawing(study: StudyResult | StoredResults, measure: str | None = None) -> Drawing:
+def comparison_chart(study: StudyResult | StoredResults, measure: str | None = None) -> Chart:
     """Bars under each model for ``measure``, or else for the leading one at each of its levels."""
     measures, quantities, lead = study.measures, study._quantities, study._key_measures[0]
     alike = [
@@ -64,7 +71,7 @@ def comparison_drawing(study: StudyResult | StoredResults, measure: str | None =
         axes.grid(axis="y", visible=False)
         label_axis(axes, "x", unit)
 
-    return Drawing(
+    return Chart(
         "The models compared",
         draw,
         caption="The black lines are 95% intervals for simulation error.",
@@ -74,7 +81,7 @@ def comparison_drawing(study: StudyResult | StoredResults, measure: str | None =
     )
 
 
-def tail_drawing(results: Mapping[str, Result], product: Product) -> Drawing:
+def tail_chart(results: Mapping[str, Result], product: Product) -> Chart:
     """The headline outcome against how rarely it is reached."""
     if any(product.headline not in result.outcomes for result in results.values()):
         raise ValueError(f"the product's headline, {product.headline!r}, is not among its outcomes")
@@ -97,7 +104,7 @@ def tail_drawing(results: Mapping[str, Result], product: Product) -> Drawing:
         label_axis(axes, "x", "amount", "Once in this many scenarios")
         label_axis(axes, "y", product.unit(product.headline), label)
 
-    return Drawing(
+    return Chart(
         f"{product._quantity(product.headline).label} in the worst scenarios",
         draw,
         caption="The value that one scenario in so many reaches or "
@@ -141,7 +148,7 @@ def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:
         label_axis(axes, "x", product.unit(product.capital), title)
         label_axis(axes, "y", "fraction", "Ruin probability")
 
-    return chart(
+    return Chart(
         f"Ruin probability against {capital_name}",
         draw,
         caption=f"The chance of ruin with each amount of {capital_name}. Bands are 95% intervals.",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from stablecore import __version__
 from stochalm._report.blocks import Block, Section
+from stochalm._report.charts import as_svg
 from stochalm._report.text import printable
 from stochalm._support import require_extra
 
@@ -41,4 +42,5 @@ def _render(template: str, **values: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["svg"] = as_svg
     return printable(environment.get_template(template).render(values))

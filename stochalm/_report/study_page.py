@@ -45,7 +45,7 @@ def study_page(answer: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
     product = study.product
     tails: list[Block] = []
     if all(product.headline in result.outcomes for result in results.values()):
-        tails.append(outcome_charts.tail_drawing(results, product).chart())
+        tails.append(outcome_charts.tail_chart(results, product))
     if all(product.capital in result.outcomes for result in results.values()):
         with quietly():
             tails.append(outcome_charts.ruin_chart(results, product))
@@ -80,7 +80,7 @@ def _summary(answer: StudyResult, fitted: Sequence[FittedModel]) -> Iterator[Blo
     if has_one_product(answer) and product._in_force():
         yield Text(product.describe())
     yield study_tables.models_table(answer, _LIMITS)
-    yield outcome_charts.comparison_drawing(answer).chart()
+    yield outcome_charts.comparison_chart(answer)
 
 
 def _results(answer: StudyResult) -> Iterator[Block]:
@@ -133,15 +133,15 @@ def _doubts(answer: StudyResult) -> Iterator[str]:
 def _analyses(answer: StudyResult) -> Iterator[Block]:
     file = answer._study.file
     for asked, ranges in zip(file.uncertainty, answer.uncertainties, strict=True):
-        yield analysis_charts.refit_histogram(ranges, asked.model).chart()
+        yield analysis_charts.refit_histogram(ranges, asked.model)
         yield from analysis_tables.why_figures_differ(answer, ranges, asked.model)
         yield from analysis_tables.uncertainty_blocks(ranges, asked.model)
     for ends, gap in zip(file.attribution, answer.attributions, strict=True):
-        yield analysis_charts.waterfall(gap, ends.start, ends.end).chart()
+        yield analysis_charts.waterfall(gap, ends.start, ends.end)
         yield analysis_tables.attribution_table(gap, ends.start, ends.end)
         yield from analysis_tables.why_figures_differ(answer, gap, ends.end)
     for wanted, sweep in zip(file.sweep, answer.sweeps, strict=True):
-        yield analysis_charts.heat_map(sweep, wanted.model).chart()
+        yield analysis_charts.heat_map(sweep, wanted.model)
         if not analysis_charts.holds_figures(sweep):
             yield analysis_tables.sweep_table(sweep, wanted.model)
         yield from analysis_tables.sweep_remarks(answer, sweep, wanted.model)

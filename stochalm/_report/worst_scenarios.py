@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stochalm._report.axes import drawable, fit_scale, label_axis, label_time
-from stochalm._report.blocks import Block, Table, Text
-from stochalm._report.charts import chart, colour, legend_of
+from stochalm._report.blocks import Block, Chart, Table, Text
+from stochalm._report.charts import colour, drawable, fit_scale, label_axis, label_time, legend_of
 from stochalm._report.numbers import number_writer
 from stochalm._report.study_tables import amounts_in
 from stochalm._studies import StudyResult
@@ -45,7 +44,7 @@ def worst_scenarios(answer: StudyResult) -> Iterator[Block]:
         if all(name in each.scenario for each in worst.values()):
             quantity = first.scenario.quantity(name)
             paths = [(each.scenario.time, each.scenario[name][0]) for each in worst.values()]
-            yield chart(
+            yield Chart(
                 f"Worst scenario: {quantity}",
                 partial(_draw, paths, quantity),
                 legend=legend,
@@ -55,7 +54,7 @@ def worst_scenarios(answer: StudyResult) -> Iterator[Block]:
         amounts = [each.flows[name].values[0] for each in worst.values()]
         paths = [(np.arange(1.0, values.size + 1), values) for values in amounts]
         draw = partial(_draw, paths, flow.quantity)
-        yield chart(f"Worst scenario: {flow.quantity}", draw, legend=legend, height=2.7)
+        yield Chart(f"Worst scenario: {flow.quantity}", draw, legend=legend, height=2.7)
 
 
 def _table(answer: StudyResult, worst: Mapping[str, Worst], product: Product) -> Table:

@@ -12,8 +12,7 @@ import numpy as np
 
 from stablecore.diagnostics import Statistic, ljung_box
 from stochalm._fits.comparison import compare_series
-from stochalm._fits.comparison_verdict import describe
-from stochalm._fits.verdicts import Finding, finding
+from stochalm._fits.verdicts import Finding, describe, finding
 from stochalm._studies.cautions import quietly
 from stochalm._studies.fields import fields_of, law_in_words, shock_laws
 from stochalm._studies.loading import Study
@@ -23,6 +22,7 @@ from stochalm._tables import Series
 from stochalm.models import Model
 from stochalm.models._process_model import ProcessModel
 from stochalm.processes import Estimation
+from stochalm.processes._facts import fit_facts
 from stochalm.processes._fitting import FITTED_PROCESSES, fit_process
 from stochalm.shocks import ShockLaw
 
@@ -92,7 +92,10 @@ def fitted_models(study: Study, seed: int) -> Iterator[FittedModel]:
         for name, part in fields_of({label: whole.model}).items():
             if isinstance(part, ProcessModel) and not parts and (fit := part.estimation):
                 yield FittedModel(
-                    name, part, fit, _all_evidence(part, {"shock": fit._residuals}, {}, seed)
+                    name,
+                    part,
+                    fit,
+                    _all_evidence(part, {"shock": fit_facts(fit).residuals}, {}, seed),
                 )
 
 
@@ -218,7 +221,7 @@ def _contenders(
     values, own = residuals, None
     processes: Sequence[str] = ["independent"]
     if isinstance(model, ProcessModel) and (fit := model.estimation):
-        values, processes = fit._changes, FITTED_PROCESSES
+        values, processes = fit_facts(fit).changes, FITTED_PROCESSES
         own = Contender(describe(fit), fit.log_likelihood, fit.parameters, True, fit.converged)
     elif law._has_density:
         free = sum(isinstance(x, float) and key not in fixed for key, x in law)

@@ -1,23 +1,23 @@
-"""Tables and plots in a notebook, which the report's code makes for the layers below it.
+"""The one way by which a lower layer reaches ``_report``: by name, when something is shown."""
 
-This is an exception to the order of imports, and it happens only when something is shown.
-"""
-
-from typing import TYPE_CHECKING
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, cast
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def display(module: str) -> ModuleType:
+    """A module of ``_report``, imported on first use."""
+    return import_module(f"stochalm._report.{module}")
 
 
 class Displayed:
     """What a notebook shows as a table. ``_report.notebook`` must know the class."""
 
     def _repr_html_(self) -> str | None:
-        from stochalm._report.notebook import html
-
-        return html(self)
+        return cast("str | None", display("notebook").html(self))
 
     def _plot(self, axes: "Axes | None", choice: str | None = None) -> "Axes":
-        from stochalm._report.notebook import drawing
-
-        return drawing(self, choice).plot(axes)
+        return cast("Axes", display("notebook").plot(self, axes, choice))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from stochalm._support import Array
+from stochalm._support.display import Displayed
 from stochalm.processes._base import Process
 from stochalm.shocks import Shock
 
@@ -14,7 +15,31 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Estimation:
+class FitFigures:
+    """The public fields of an ``Estimation``: all that is needed to rank, print or store a fit."""
+
+    process: str
+    shocks: str
+    log_likelihood: float
+    observations: int
+    estimates: Mapping[str, float]
+    standard_errors: Mapping[str, float]
+    converged: bool
+    notes: tuple[str, ...]
+
+    @property
+    def parameters(self) -> int:
+        """How many parameters were estimated."""
+        return len(self.estimates)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, ``2 parameters - 2 log_likelihood``. Lower is better."""
+        return 2 * self.parameters - 2 * self.log_likelihood
+
+
+@dataclass(frozen=True)
+class Estimation(FitFigures, Displayed):
     """How well a process and a shock law fit a history. A fitted model has one as ``estimation``.
 
     Attributes
@@ -37,27 +62,9 @@ class Estimation:
         What anyone who relies on the fit should know.
     """
 
-    process: str
-    shocks: str
-    log_likelihood: float
-    observations: int
-    estimates: Mapping[str, float]
-    standard_errors: Mapping[str, float]
-    converged: bool
-    notes: tuple[str, ...]
     _process: Process = field(repr=False, compare=False)
     _shock: Shock = field(repr=False, compare=False)
     _changes: Array = field(repr=False, compare=False)
-
-    @property
-    def parameters(self) -> int:
-        """How many parameters were estimated."""
-        return len(self.estimates)
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion, ``2 parameters - 2 log_likelihood``. Lower is better."""
-        return 2 * self.parameters - 2 * self.log_likelihood
 
     def plot(
         self,
@@ -78,18 +85,7 @@ class Estimation:
         -------
         matplotlib.axes.Axes
         """
-        from stochalm._report.fit_notebook import plot_shocks
-
-        return plot_shocks(self, ax, kind)
-
-    def _repr_html_(self) -> str | None:
-        from stochalm._report.fit_notebook import estimation_html
-
-        return estimation_html(self)
-
-    @property
-    def _residuals(self) -> Array:
-        return self._process._residuals(self._changes, self._shock)
+        return self._plot(ax, kind)
 
     def __str__(self) -> str:
         width = max(map(len, self.estimates), default=0)

@@ -11,6 +11,7 @@ from scipy import stats
 
 from stochalm import shocks
 from stochalm._cli import main
+from stochalm._fits.law_curves import charted_laws
 from stochalm._report.fit_charts import fit_charts
 from stochalm._report.series_fit import document
 from stochalm._support.estimators import FitMethod
@@ -90,8 +91,8 @@ def test_the_page_stands_alone_and_keeps_names_as_text(tmp_path, capsys):
 
 
 def test_charts_of_other_shock_laws():
-    charts = fit_charts(CHANGES[:30].round(2), shocks.StudentT(df=3, scale=0.02), "x")
-    assert [label for label, _ in charts[0].legend] == ["Data", "Student t", "Normal"]
+    charts = fit_charts(CHANGES[:30].round(2), charted_laws(shocks.StudentT(df=3, scale=0.02)), "x")
+    assert [label for label, _ in charts["density"].legend] == ["Data", "Student t", "Normal"]
 
 
 @pytest.mark.parametrize(

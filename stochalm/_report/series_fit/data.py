@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 import stablecore as sc
-from stochalm._fits.series import ANNUAL_PROBABILITIES, SeriesFit
+from stochalm._fits.series import ANNUAL_PROBABILITIES, SeriesFit, annual_quantiles, series_of
+from stochalm._fits.verdicts import fit_summary
 from stochalm._report.series_fit.document import PARAMETERS
 
 if TYPE_CHECKING:
     from stochalm._fits.comparison import Comparison
 
 
-def as_json(result: SeriesFit, source: str) -> dict[str, object]:
+def as_json(result: SeriesFit, source: str, seed: int) -> dict[str, object]:
     """The contents of fit.json. Each ``in_logs`` describes the figures beside it."""
-    fit, series, annual = result.fit, result._series, result.annual_law
+    fit, series, annual = result.fit, series_of(result), result.annual_law
     dates = None if series.dates is None else series.dates[[0, -1]].astype("datetime64[D]")
     return {
         "format": 1,
@@ -42,8 +43,8 @@ def as_json(result: SeriesFit, source: str) -> dict[str, object]:
         "converged": bool(fit.converged),
         "periods_per_year": result.periods_per_year,
         "annual": None if annual is None else _parameters(annual),
-        "annual_quantiles": None if annual is None else _annual_quantiles(result),
-        "seed": result._seed,
+        "annual_quantiles": None if annual is None else _yearly(result),
+        "seed": seed,
         "tests": None if result.diagnosis is None else asdict(result.diagnosis),
         **(_comparison(result.comparison) if result.comparison else {}),
         "verdict": list(result.verdict),
@@ -56,11 +57,11 @@ def _parameters(law: sc.Stable) -> dict[str, float]:
     return {name: getattr(law, name) for name in PARAMETERS}
 
 
-def _annual_quantiles(result: SeriesFit) -> dict[str, object]:
+def _yearly(result: SeriesFit) -> dict[str, object]:
     with np.errstate(over="ignore"):
         quantiles = {
             name: (np.expm1(sums) if result.in_logs else sums).tolist()
-            for name, sums in result._annual_quantiles.items()
+            for name, sums in annual_quantiles(result).items()
         }
     return {
         "of": "change" if result.in_logs else "sum",
@@ -78,7 +79,7 @@ def _comparison(comparison: Comparison) -> dict[str, object]:
         for (years, probability), tail in row.tails.items()
     ]
     return {
-        "models": [row._summary for row in comparison.models],
+        "models": [fit_summary(row) for row in comparison.models],
         "comparison": {
             "verdict": comparison.verdict,
             "periods_per_year": comparison.periods_per_year,

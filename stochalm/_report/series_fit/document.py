@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stochalm._fits.comparison_verdict import describe
 from stochalm._fits.reading import could_be_log_returns
-from stochalm._fits.series import ANNUAL_PROBABILITIES, SeriesFit
-from stochalm._fits.verdicts import conclusions
+from stochalm._fits.series import ANNUAL_PROBABILITIES, SeriesFit, annual_quantiles, series_of
+from stochalm._fits.verdicts import conclusions, describe
 from stochalm._report.blocks import Block, Cell, Notice, Table, Text
 from stochalm._report.fit_tables import as_change, comparison_tables, likelihoods_table, tests_table
 from stochalm._support import Array, bounded_exp
@@ -52,7 +51,7 @@ def summary(result: SeriesFit, *, intervals: bool) -> list[Block]:
 
 def description(result: SeriesFit) -> str:
     """How many values of what, and their dates."""
-    series, span = result._series, ""
+    series, span = series_of(result), ""
     if series.dates is not None:
         first, last = series.dates[[0, -1]].astype("datetime64[D]")
         span = f", {first} to {last}"
@@ -61,7 +60,7 @@ def description(result: SeriesFit) -> str:
 
 def values_name(result: SeriesFit) -> str:
     """Such as "Log returns of price"."""
-    return f"{_VALUES[result._series.transform].capitalize()} of {result._series.name}"
+    return f"{_VALUES[series_of(result).transform].capitalize()} of {series_of(result).name}"
 
 
 def answer(result: SeriesFit) -> list[Block]:
@@ -131,7 +130,7 @@ def _best_model(comparison: "Comparison") -> list[str]:
 
 def _bad_year(result: SeriesFit) -> list[str]:
     """The year in 200 at each end, since a rise can be the danger as well as a fall."""
-    if not (quantiles := result._annual_quantiles):
+    if not (quantiles := annual_quantiles(result)):
         return []
     ends = np.array([quantiles["stable"], quantiles["normal"]])[:, [0, -1]].ravel()
     low, high, normal_low, normal_high = _changes(ends) if result.in_logs else map(_figure, ends)
@@ -172,7 +171,11 @@ def _parameters(result: SeriesFit) -> Table:
 
 
 def _annual(result: SeriesFit) -> list[Block]:
-    series, periods, quantiles = result._series, result.periods_per_year, result._annual_quantiles
+    series, periods, quantiles = (
+        series_of(result),
+        result.periods_per_year,
+        annual_quantiles(result),
+    )
     if periods is None:
         uneven = "The dates are not evenly spaced days or longer, so no law for a year is given."
         return [] if series.dates is None else [Text(uneven)]

@@ -1,26 +1,23 @@
 """fit.html: the verdict first, then the evidence."""
 
-from contextlib import suppress
 from pathlib import Path
 
 import stablecore as sc
-from stablecore.diagnostics import compare_likelihoods
-from stochalm._fits.comparison_verdict import describe
-from stochalm._fits.series import SeriesFit
-from stochalm._fits.verdicts import student_rival
-from stochalm._report.blocks import Block, Notice, Section, Text
-from stochalm._report.fit_charts import fit_charts, fit_drawing, ranking_drawing, tail_drawings
+from stochalm._fits.law_curves import charted_laws, form_of
+from stochalm._fits.series import SeriesFit, student_rival
+from stochalm._fits.verdicts import describe
+from stochalm._report.blocks import Block, Chart, Notice, Section, Text
+from stochalm._report.fit_charts import fit_charts, ranking_chart, tail_charts
 from stochalm._report.fit_tables import estimation_table
 from stochalm._report.page import render_page
 from stochalm._report.series_fit import document
 from stochalm.processes import Estimation
-from stochalm.shocks import ShockLaw
+from stochalm.processes._facts import fit_facts
 
 
-def fit_page(result: SeriesFit, source: str) -> str:
+def fit_page(result: SeriesFit, source: str, seed: int) -> str:
     """The text of fit.html."""
-    fit, name = result.fit, document.values_name(result)
-    origin = f"Read from {source} by stochalm {sc.__version__}; seed {result._seed}."
+    origin = f"Read from {source} by stochalm {sc.__version__}; seed {seed}."
     return render_page(
         f"{'Models' if result.comparison else 'A stable law'} for {Path(source).name}",
         document.description(result),
@@ -29,45 +26,41 @@ def fit_page(result: SeriesFit, source: str) -> str:
             Section("Models compared", _comparison(result)),
             Section("The best model", _best_process(result)),
             Section("The stable law", document.estimates(result)),
-            Section(
-                "The data beside the laws",
-                fit_charts(fit.data, fit.law, name, rival=rival_law(result)),
-            ),
+            Section("The data beside the laws", list(values_charts(result).values())),
             Section("Tests", document.tests(result)),
             Section("The file", [Text(" ".join([origin, *result.notes]))]),
         ],
     )
 
 
-def rival_law(result: SeriesFit) -> ShockLaw | None:
-    """Student's law for the same values, unless ties leave it no fit."""
-    if result.diagnosis:
-        return student_rival(result.diagnosis.likelihoods)
-    with suppress(ValueError):
-        return student_rival(compare_likelihoods(result.fit))
-    return None
+def values_charts(result: SeriesFit) -> dict[str, Chart]:
+    """The values beside the stable, Student and normal laws."""
+    laws = charted_laws(result.fit.law, student_rival(result))
+    return fit_charts(result.fit.data, laws, document.values_name(result))
 
 
-def shocks_name(fit: Estimation) -> str:
-    """What a fit's shocks are, for an axis."""
-    return "Log change" if fit.process == "independent" else "Shock, with volatility taken out"
+def shocks_charts(fit: Estimation) -> dict[str, Chart]:
+    """The shocks that the history implies, beside their law and the normal law."""
+    facts = fit_facts(fit)
+    name = "Log change" if fit.process == "independent" else "Shock, with volatility taken out"
+    return fit_charts(facts.residuals, charted_laws(facts.law), name)
 
 
 def _comparison(result: SeriesFit) -> list[Block]:
     if result.comparison is None:
         return []
-    drawings = [ranking_drawing(result.comparison), *tail_drawings(result.comparison)]
-    return [*document.ranking(result, intervals=True), *(each.chart() for each in drawings)]
+    drawings = [ranking_chart(result.comparison), *tail_charts(result.comparison)]
+    return [*document.ranking(result, intervals=True), *drawings]
 
 
 def _best_process(result: SeriesFit) -> list[Block]:
     """An independent law is drawn beside the data, so only another process needs a section."""
     if result.comparison is None or (best := result.comparison.models[0]).process == "independent":
         return []
-    title, residuals = describe(best), best._residuals
+    title, charts = describe(best), shocks_charts(best)
     return [
-        estimation_table(best, title[0].upper() + title[1:]),
+        estimation_table(best, title[0].upper() + title[1:], form_of(fit_facts(best).law)),
         Text("The shocks that this model reads from the history, beside their law", "heading"),
-        fit_drawing("density", residuals, best._shock, shocks_name(best)).chart(),
-        fit_drawing("lower-tail", residuals, best._shock, shocks_name(best)).chart(),
+        charts["density"],
+        charts["lower-tail"],
     ]
