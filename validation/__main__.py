@@ -8,21 +8,31 @@ from collections import Counter
 from collections.abc import Iterable
 
 from validation import suites
-from validation.check import Check
-
-_MARKS = {True: "ok", False: "FAIL", None: "note"}
+from validation.check import Check, Figure, Miss
 
 
-def report(groups: Iterable[tuple[str, Iterable[Check]]]) -> int:
-    """Print each check as it arrives and return the exit status."""
+def _mark(line: Check | Figure) -> str:
+    if isinstance(line, Figure):
+        return "figure"
+    if not line.passed:
+        return "FAIL"
+    return "miss" if isinstance(line, Miss) else "ok"
+
+
+def report(groups: Iterable[tuple[str, Iterable[Check | Figure]]]) -> int:
+    """Print each check and figure as it arrives and return the exit status."""
     marks: Counter[str] = Counter()
-    for title, checks in groups:
+    for title, lines in groups:
         print(f"\n{title}")
-        for check in checks:
-            mark = _MARKS[check.passed]
+        for line in lines:
+            mark = _mark(line)
             marks[mark] += 1
-            print(f"  {mark:4}  {check.name}: {check.detail}", flush=True)
-    print(f"\nvalidation: {marks['ok']} passed, {marks['FAIL']} failed")
+            print(f"  {mark:6}  {line.name}: {line.detail}", flush=True)
+    print(
+        f"\nvalidation: {marks['ok'] + marks['miss']} passed, {marks['FAIL']} failed. "
+        f"Passes that pin our figure where a paper's is missed: {marks['miss']}. "
+        f"Figures shown and not checked: {marks['figure']}."
+    )
     return 1 if marks["FAIL"] else 0
 
 

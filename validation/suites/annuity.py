@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import stochalm as alm
 from stochalm.products import Prepayment
-from validation.check import Check, published
+from validation.check import Check, pinned, published
 
 _SCENARIOS, _KLEIN_SCENARIOS = 100_000, 6_000
 _STANDARD_ERRORS = 3
@@ -32,6 +32,13 @@ _PRINTED = {
     },
 }
 _UPPER_RANK = 5961
+_STATED, _FLAT = "his stated rules", "a flat 5% prepayment at valuation"
+# Where his upper tail is not reproduced: our surplus at that rank, in millions.
+_UPPER_TAIL_PINS = {
+    ("lognormal", _STATED): "3.097",
+    ("lognormal", _FLAT): "3.759",
+    ("log-stable", _STATED): "3.106",
+}
 
 
 class _StartOfYearPrepayment(Prepayment):
@@ -91,34 +98,44 @@ def _simulations(model: str) -> Iterator[Check]:
         return alm.run(generator, changed, scenarios=_SCENARIOS, seed=1, progress=False)
 
     for rules, variant in {
-        "his stated rules": result,
-        "a flat 5% prepayment at valuation": rerun(market_value={"flat_prepayment": 0.05}),
+        _STATED: result,
+        _FLAT: rerun(market_value={"flat_prepayment": 0.05}),
         "prepayment on the start-of-year coupon": rerun(prepayment=_StartOfYearPrepayment()),
     }.items():
-        yield _upper_tail(f"{model}: upper tail under {rules}", variant, ranked)
+        yield _upper_tail(model, rules, variant, ranked)
     gross = rerun(crediting={"net_of_loans": False})
-    yield Check(
-        f"{model}: exploding portfolio yield",
-        None,
-        f"in {result.outcomes['yield_exploded'].mean():.2%} of scenarios; the worst surplus is "
-        f"{result.outcomes['surplus'].min():,.0f} (Klein {ranked[1]:,.0f}). On invested assets "
-        f"alone it is {gross.outcomes['surplus'].min():,.0f}, the 1% quantile "
-        f"{gross.quantile(0.01).value:,.0f} and ruin {gross.measure('ruin_probability').value:.4f}",
-    )
-
+    yield _explosions(model, gross, result, ranked[1])
     if model == "lognormal":
         yield _normal_percentile(gross, result)
 
 
-def _upper_tail(name: str, result: alm.Result, ranked: dict[int, float]) -> Check:
-    surplus = result.outcomes["surplus"]
-    expected = _KLEIN_SCENARIOS * np.mean(surplus >= ranked[_UPPER_RANK])
+def _upper_tail(model: str, rules: str, result: alm.Result, ranked: dict[int, float]) -> Check:
+    """His count of the best outcomes is a Poisson draw, if these were his rules."""
+    name, surplus = f"{model}: upper tail under {rules}", result.outcomes["surplus"]
+    level, his_count = ranked[_UPPER_RANK], _KLEIN_SCENARIOS - _UPPER_RANK + 1
+    expected = _KLEIN_SCENARIOS * np.mean(surplus >= level)
+    detail = (
+        f"{expected:.0f} of {_KLEIN_SCENARIOS:,} reach {level:,.0f} (Klein {his_count}); median "
+        f"{np.median(surplus):,.0f} (Klein {ranked[3000]:,.0f}); standard deviation "
+        f"{surplus.std():,.0f}"
+    )
+    if pin := _UPPER_TAIL_PINS.get((model, rules)):
+        ours = np.quantile(surplus, _UPPER_RANK / _KLEIN_SCENARIOS) / 1e6
+        return pinned(f"{name}, millions", ours, [pin], paper=f"Klein {level / 1e6:.3f}. {detail}")
+    return Check(name, abs(his_count - expected) <= _STANDARD_ERRORS * math.sqrt(expected), detail)
+
+
+def _explosions(model: str, gross: alm.Result, net: alm.Result, his_worst: float) -> Check:
+    """Ruin differs in under one scenario in 1,000, and the worst loss at least doubles."""
+    with_them, without = net.outcomes["surplus"], gross.outcomes["surplus"]
+    changed = np.mean((with_them < 0) != (without < 0))
     return Check(
-        name,
-        None,
-        f"{expected:.0f} of {_KLEIN_SCENARIOS:,} reach {ranked[_UPPER_RANK]:,.0f} (Klein "
-        f"{_KLEIN_SCENARIOS - _UPPER_RANK + 1}); median {np.median(surplus):,.0f} (Klein "
-        f"{ranked[3000]:,.0f}); standard deviation {surplus.std():,.0f}",
+        f"{model}: an exploding portfolio yield deepens the worst loss and hardly moves ruin",
+        changed < 0.001 and with_them.min() < 2 * without.min() < 0,
+        f"in {net.outcomes['yield_exploded'].mean():.2%} of scenarios; the worst surplus is "
+        f"{with_them.min():,.0f} (Klein {his_worst:,.0f} of {_KLEIN_SCENARIOS:,}). On invested "
+        f"assets alone it is {without.min():,.0f}, the 1% quantile "
+        f"{gross.quantile(0.01).value:,.0f} and ruin {gross.measure('ruin_probability').value:.4f}",
     )
 
 
@@ -144,8 +161,9 @@ def _cardinals_parameters() -> Iterator[Check]:
     shock = alm.shocks.Stable(alpha=1.78, scale=0.02172 * 12 ** (1 / 1.78))
     result = _with_shock(shock, _SCENARIOS)
     assets = result.measure("required_assets_0.01")
-    detail = f"ours {assets:,.0f}, Klein 13,750,000"
-    yield Check("alpha 1.78: Initial assets for 1% ruin", None, detail)
+    paper = f"Klein 13.75; our interval is {assets.low / 1e6:.2f} to {assets.high / 1e6:.2f}"
+    name = "alpha 1.78: Initial assets for 1% ruin, millions"
+    yield pinned(name, assets.value / 1e6, ["12.876"], paper=paper)
     # A count of ruins has a known error. That of so far a quantile is skewed and poorly estimated.
     yield _beside_klein("alpha 1.78", result, "ruin_probability_at_13750000", 0.01)
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 import stochalm as alm
-from validation.check import Check
+from validation.check import Check, pinned
 from validation.thesis import cells
 from validation.thesis.replay import CLAMP, Run, statistics
 
@@ -14,14 +14,18 @@ _LEAST_MATCHES = 1934
 # Either side of the inferred clamp, and one too small to move any uniform but 0.
 _OTHER_CLAMPS = (0.00009, 0.00011, 0.00001)
 
-_CAUSES = {
-    cells.ALPHA_ONE: "have an alpha of 1, for which the thesis's program has no proper sampler",
-    cells.ZERO_UNIFORM: "are within reach of the ten or so scenarios that meet a uniform of "
-    "exactly 0, whose shock only the clamp keeps finite",
-    cells.TERM_FIVE: "are in the term-5 columns, whose printed claim counts no 5-year run nears",
-    cells.MISPRINT: "are misprints that their neighbours contradict",
-    cells.OFF_BY_ONE: "are counts or whole-percent reserves that differ by one, cause unknown",
-    cells.UNEXPLAINED: "differ by more, cause unknown",
+# How many cells differ for each cause.
+_MISSES = {
+    cells.ALPHA_ONE: (129, "have an alpha of 1, for which his program has no proper sampler"),
+    cells.ZERO_UNIFORM: (
+        44,
+        "are within reach of the ten or so scenarios that meet a uniform of exactly 0, whose "
+        "shock only the clamp keeps finite",
+    ),
+    cells.TERM_FIVE: (12, "are in the term-5 columns, whose claim counts no 5-year run nears"),
+    cells.MISPRINT: (7, "are misprints that their neighbours contradict"),
+    cells.OFF_BY_ONE: (5, "are counts or whole-percent reserves that differ by one, cause unknown"),
+    cells.UNEXPLAINED: (3, "differ by more, cause unknown"),
 }
 
 
@@ -45,8 +49,9 @@ def checks() -> Iterator[Check]:
         f"{matched:,} of {total:,} match ({matched / total:.1%}; {_LEAST_MATCHES:,} must): "
         "counts and reserves exactly, extreme fractiles within 5%, the rest within 0.1",
     )
-    for verdict, cause in _CAUSES.items():
-        yield Check(verdict, None, f"{verdicts[verdict]} cells {cause}")
+    for verdict, (count, cause) in _MISSES.items():
+        name = f"cells that differ, {verdict}"
+        yield pinned(name, verdicts[verdict], [str(count)], paper=f"the printed cells {cause}")
     others = {c: sum(cell.verdict == cells.MATCH for cell in cells.cells(c)) for c in _OTHER_CLAMPS}
     yield Check(
         f"the inferred clamp of the uniforms, {CLAMP}, matches more cells than others",

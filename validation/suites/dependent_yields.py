@@ -11,12 +11,14 @@ import stochalm as alm
 from stochalm.models import LogWalk
 from stochalm.processes import Fractional, Garch
 from stochalm.shocks import Normal, Stable
-from validation.check import Check
+from validation.check import Check, Figure
 
 # Stone's p-values of the Shapiro-Wilk test, by the number of AR terms and whether there is ARCH.
 _PRINTED = {(0, False): 0.014, (2, False): 0.181, (0, True): 0.059, (2, True): 0.469}
 # He gives neither his coefficients nor how he found them.
 _RELATIVE_GAP = 0.1
+# Klein's initial assets for 1% ruin.
+_LOGNORMAL_ASSETS, _STABLE_ASSETS = 10.85e6, 15.85e6
 _SCENARIOS = 40_000
 _MEASURES = ("ruin_probability", "surplus_0.01", "required_assets_0.01")
 
@@ -50,12 +52,19 @@ def _beside_stone(name: str, shocks: NDArray[np.float64], printed: float) -> Che
     return Check(f"Shapiro-Wilk p, {name}", close, f"ours {ours:.3f}, Stone {printed}")
 
 
-def _normality() -> Iterator[Check]:
+def _normality() -> Iterator[Check | Figure]:
+    alphas = {}
     for (lags, has_arch), printed in _PRINTED.items():
         name = "-".join(["AR(2)"] * bool(lags) + ["ARCH(1)"] * has_arch) or "no filter"
         shocks = _in_two_steps(lags, has_arch)[1]
         yield _beside_stone(name, shocks, printed)
-        yield Check(f"Alpha, {name}", None, f"{sc.fit(shocks).law.alpha:.2f}")
+        alphas[name] = sc.fit(shocks).law.alpha
+    unfiltered, ar, arch, both = alphas.values()
+    yield Check(
+        "Each filter brings alpha nearer to the normal law's 2, and both bring it nearest",
+        unfiltered < ar < both and unfiltered < arch < both,
+        ", ".join(f"{name} {alpha:.2f}" for name, alpha in alphas.items()),
+    )
     history = alm.datasets.load("treasury-30y")
     model = LogWalk.fit(history, process="garch", shocks="normal", ar=2, fixed={"garch": 0})
     shocks = model.residuals(history)["shock"]
@@ -63,10 +72,10 @@ def _normality() -> Iterator[Check]:
     assert model.estimation is not None
     estimates = ", ".join(f"{name} {x:.3g}" for name, x in model.estimation.estimates.items())
     detail = f"{estimates}; alpha is {sc.fit(shocks).law.alpha:.2f} for the shocks"
-    yield Check("AR(2)-ARCH(1) by likelihood", None, detail)
+    yield Figure("AR(2)-ARCH(1) by likelihood", detail)
 
 
-def _cash_flow_tests() -> Iterator[Check]:
+def _cash_flow_tests() -> Iterator[Check | Figure]:
     """Klein asked for these, so nothing is printed. Like his own models, they have no drift."""
     history = alm.datasets.load("treasury-30y")
     joint = LogWalk.fit(history, process="garch", shocks="normal", ar=2, fixed={"garch": 0}).process
@@ -82,7 +91,14 @@ def _cash_flow_tests() -> Iterator[Check]:
         result = alm.run(model, alm.DeferredAnnuity(), scenarios=_SCENARIOS, seed=1, progress=False)
         ruin, surplus, assets = map(result.measure, _MEASURES)
         detail = f"ruin {ruin:.3f}, 1% surplus {surplus:,.0f}, assets for 1% ruin {assets:,.0f}"
-        yield Check(f"Cash-flow test, {name}", None, detail)
+        if name == "fractional":
+            yield Figure(f"Cash-flow test, {name}", detail)
+        else:
+            yield Check(
+                f"Cash-flow test, {name}, needs assets far nearer Klein's lognormal than stable",
+                abs(assets.value - _LOGNORMAL_ASSETS) < abs(assets.value - _STABLE_ASSETS) / 4,
+                detail,
+            )
 
 
 def _scaling() -> Iterator[Check]:
@@ -98,7 +114,7 @@ def _scaling() -> Iterator[Check]:
     yield Check("Growth of the fractional process's scale", abs(ours - theory) < 0.025, detail)
 
 
-def checks() -> Iterator[Check]:
+def checks() -> Iterator[Check | Figure]:
     yield from _normality()
     yield from _scaling()
     yield from _cash_flow_tests()

@@ -12,7 +12,7 @@ from stablecore import diagnostics as dg
 from stablecore.diagnostics._addition import sums
 from stablecore.diagnostics._symmetry import mirror_distance
 from stochalm import datasets
-from validation.check import Check
+from validation.check import Check, Figure, pinned
 from validation.suites.koutrouvelis import residuals
 from validation.suites.treasury_fits import changes
 
@@ -39,7 +39,7 @@ _HUBER = {
 }
 
 
-def checks() -> Iterator[Check]:
+def checks() -> Iterator[Check | Figure]:
     yield from _huber()
     yield from _averaging()
     yield from _bailey()
@@ -129,14 +129,14 @@ def _bailey() -> Iterator[Check]:
     about_mean = float(mirror_distance(data - data.mean()))
     yield _as_printed("Bailey's distance from the mirror image", [about_mean], ["0.1557"])
     found = dg.symmetry_test(data, replications=9999)
-    detail = f"ours {found.value:.4f}, p {found.p_value:.3f}; Klein 0.0958"
-    yield Check("The same about the trimmed mean", None, detail)
+    paper = f"Klein 0.0958; our p is {found.p_value:.3f}"
+    yield pinned("The same about the trimmed mean", found.value, ["0.0898"], paper=paper)
     laws = (sc.Stable(1.58, 0, loc, 0.021714) for loc in (0.0024613, 0))
     ours = [float(stats.kstest(data, law.cdf).statistic) - 1 / data.size for law in laws]
     yield _as_printed("Bailey's distances from Klein's law, less 1/n", ours, ["0.0605", "0.0928"])
 
 
-def _den_heyer() -> Iterator[Check]:
+def _den_heyer() -> Iterator[Check | Figure]:
     """His four steps, on both of Klein's series together. He prints no results."""
     data = np.concatenate([changes(1953), changes(1977)])
     hurst = dg.hurst_test(data, replications=999)
@@ -161,9 +161,9 @@ def _den_heyer() -> Iterator[Check]:
     ]
     inside = bool(low[0] < ours[0] < high[0])
     yield Check("Nor does his test, the growth of the scale from 1 month to 4", inside, spans[0])
-    yield Check("Its growth from 4 months to 16", None, spans[1])
+    yield Figure("Its growth from 4 months to 16", spans[1])
     alphas = "{:.2f} and {:.2f}".format(*shuffled[:, 2:].mean(axis=0))
-    yield Check("Mean alpha of shuffled sums of 4 and 16", None, alphas)
+    yield Figure("Mean alpha of shuffled sums of 4 and 16", alphas)
 
 
 def _curve_changes() -> Values:
@@ -173,11 +173,11 @@ def _curve_changes() -> Values:
 
 def _becker() -> Iterator[Check]:
     short, long = dg.hurst_slopes(_curve_changes()[:, 0], replications=999)
-    yield Check(
-        "Becker's two Hurst slopes for the 90-day yield",
-        None,
-        f"ours, 1965-88, {short.exponent:.2f} (p {short.p_value:.2f}) and {long.exponent:.2f} "
-        f"(p {long.p_value:.2f}); his, 1953-88, 0.70 and 0.31",
+    yield pinned(
+        "Becker's two Hurst slopes for the 90-day yield, 1965-88",
+        [short.exponent, long.exponent],
+        ["0.636", "0.402"],
+        paper=f"his, for 1953-88, 0.70, 0.31; our p are {short.p_value:.2f}, {long.p_value:.2f}",
     )
 
 
@@ -186,10 +186,10 @@ def _as_finkelstein(data: Values) -> sc.Fit:
 
 
 def _outliers() -> Iterator[Check]:
-    for series, skipped, printed in (
-        ("DEZD", 0, ["1.85", "0.051"]),
-        ("FTAJUND", 0, ["1.65", "0.043"]),
-        ("FTAJUND", 1, ["1.88", "0.043"]),
+    for series, skipped, printed, our_beta in (
+        ("DEZD", 0, ["1.85", "0.051"], "0.958"),
+        ("FTAJUND", 0, ["1.65", "0.043"], "1.000"),
+        ("FTAJUND", 1, ["1.88", "0.043"], "1.000"),
     ):
         data = residuals(series)[skipped:]
         found = dg.influence(_as_finkelstein(data), replications=0)
@@ -197,7 +197,7 @@ def _outliers() -> Iterator[Check]:
         title = f"{series} without its first {skipped + 1}"
         ours = [found.alphas[found.indices.index(0)], law.scale]
         yield _as_printed(f"{title}: alpha, scale", ours, printed)
-        yield Check(f"{title}: beta", None, f"ours {law.beta:.2f}; printed 0.95")
+        yield pinned(f"{title}: beta", law.beta, [our_beta], paper="printed 0.95")
 
     fit = _as_finkelstein(residuals("DEZY"))
     found = dg.influence(fit, replications=0)
@@ -208,19 +208,22 @@ def _outliers() -> Iterator[Check]:
         f"alpha {fit.law.alpha:.2f}, and {found.alphas[0]:.2f} without {years[0]}",
     )
     dividends = dg.influence(_as_finkelstein(residuals("DEZD")), replications=0)
-    for name, flagged, printed_counts in (
-        ("yield", found, "3 and 1"),
-        ("dividend", dividends, "2 and 2"),
-    ):
-        extreme, unlikely = np.histogram(flagged.normal_probabilities, [0, 0.005, 0.05])[0]
-        detail = f"ours {unlikely} and {extreme}; printed {printed_counts}"
-        # His third unlikely yield is not reproduced, so the yields' counts are only shown.
-        agree = f"{unlikely} and {extreme}" == printed_counts if name == "dividend" else None
-        yield Check(f"Unlikely and extreme de Zoete {name} residuals", agree, detail)
+    name = "Unlikely and extreme de Zoete {} residuals"
+    yield pinned(name.format("yield"), _flagged(found), ["2", "1"], paper="printed 3, 1")
+    counts = _flagged(dividends)
+    yield Check(
+        name.format("dividend"), counts == (2, 2), "ours {}, {}; printed 2, 2".format(*counts)
+    )
+
+
+def _flagged(influence: dg.Influence) -> tuple[int, int]:
+    """How many values are unlikely under the normal law, and how many are extreme."""
+    extreme, unlikely = np.histogram(influence.normal_probabilities, [0, 0.005, 0.05])[0]
+    return int(unlikely), int(extreme)
 
 
 def _lau() -> Iterator[Check]:
-    """Finkelstein asks for this test and prints nothing."""
+    """Finkelstein asks for this test and prints nothing. The verdicts are ours, at 5%."""
     for name, fit in {
         "de Zoete yields, Koutrouvelis": _as_finkelstein(residuals("DEZY")),
         "de Zoete dividends, Koutrouvelis": _as_finkelstein(residuals("DEZD")),
@@ -229,7 +232,12 @@ def _lau() -> Iterator[Check]:
         "Treasury yields from 1953, Fama-Roll": sc.fit(changes(1953), "fama-roll"),
     }.items():
         found = dg.kurtosis_test(fit, replications=9999)
-        yield Check(f"Lau's test, {name}", None, f"b2 {found.value:.2f}, p {found.p_value:.4f}")
+        rejects = fit.method == "fama-roll"
+        yield Check(
+            f"Lau's test {'rejects' if rejects else 'accepts'} {name}",
+            found.p_value < 0.05 if rejects else found.p_value > 0.05,
+            f"b2 {found.value:.2f}, p {found.p_value:.4f}",
+        )
 
 
 def _cardinal() -> Iterator[Check]:
@@ -241,8 +249,8 @@ def _cardinal() -> Iterator[Check]:
     neighbours = (joint.dispersion / np.outer(scales, scales)).diagonal(1)
     alphas = np.array([sc.fit(column, fixed={"beta": 0}).law.alpha for column in data.T])
     yield Check(
-        "An elliptical law for the 90-day, 3-, 10- and 30-year yields",
-        None,
+        "An elliptical law fits the 90-day, 3-, 10- and 30-year yields poorly, and warns of it",
+        joint.alpha < alphas.min() and len(caught or ()) == 1,
         f"alpha {joint.alpha:.2f}, the margins' {alphas.round(2)}; scales {scales.round(4)}; "
         f"correlations of neighbours {neighbours.round(3)}; warnings: {len(caught or ())}",
     )

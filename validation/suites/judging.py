@@ -11,10 +11,11 @@ import stablecore as sc
 import stochalm as alm
 from stochalm import checks as judge
 from stochalm._measures import Sample
-from validation.check import Check
+from validation.check import Check, Figure
 
 _TAN = {0.9: 0.85, 0.95: 0.84, 0.99: 0.81}
 _TAIL, _TAIL_SCENARIOS, _TRIALS = 0.05, 10_000, 400
+_LEAST_COVERAGE = 0.92  # 95% less about three standard errors
 
 
 def _tan() -> Iterator[Check]:
@@ -32,7 +33,7 @@ def _tan() -> Iterator[Check]:
 
 
 def _widest_gap(test: judge.ArbitrageTest) -> float:
-    return max(abs(bond.yield_gap) for bond in test.bonds)
+    return float(np.max([abs(bond.yield_gap) for bond in test.bonds]))
 
 
 def _arbitrage() -> Iterator[Check]:
@@ -68,21 +69,26 @@ def _shiu() -> Iterator[Check]:
         )
 
 
-def _becker() -> Check:
+def _becker() -> Iterator[Check | Figure]:
+    """Monthly changes at 3 months and 30 years, for 1965-88. He has 1953-88 and no 30 years."""
     facts = judge.stylised_facts(judge.load_history("treasury-curves"))
-    found = {
-        start: " and ".join(
-            f"{fact.value:.2f}"
-            for fact in facts
-            if fact.statistic.startswith(f"{start} of monthly")
-        )
+    hurst, first, sixth = (
+        [fact.value for fact in facts if fact.statistic.startswith(f"{start} of monthly")]
         for start in ("Hurst exponent", "autocorrelation", "lag-6 autocorrelation")
-    }
-    return Check(
-        "Becker's memory in monthly changes, at 3 months and 30 years",
-        None,
-        "; ".join(f"{name} {values}" for name, values in found.items())
-        + ". On other data he found 0.57 to 0.70, positive and negative",
+    )
+    yield Figure(
+        "Hurst exponents of monthly changes at 3 months and 30 years",
+        "{:.2f}, {:.2f}; Becker has 0.57 to 0.70, for spans of up to five years".format(*hurst),
+    )
+    yield Check(
+        "Their autocorrelations at lag 1 are positive, as he found",
+        all(value > 0 for value in first),
+        "{:.2f}, {:.2f}".format(*first),
+    )
+    yield Check(
+        "That at lag 6 is negative at 3 months and fades with maturity, as he found",
+        sixth[0] < -abs(sixth[1]),
+        "{:.2f}, {:.2f}".format(*sixth),
     )
 
 
@@ -98,9 +104,10 @@ def _tail_expectation() -> Iterator[Check]:
             estimate = Sample(losses).tail_expectation(_TAIL)
         ours += estimate.low <= truth <= estimate.high
     name = "Coverage of a 95% interval for the 5% tail expectation at alpha 1.7"
-    yield Check(f"{name}, usual formula", None, f"{usual / _TRIALS:.0%} of {_TRIALS} trials")
+    detail = f"{usual / _TRIALS:.0%} of {_TRIALS} trials"
+    yield Check(f"{name}, the usual formula falls short", usual / _TRIALS < _LEAST_COVERAGE, detail)
     detail = f"{ours / _TRIALS:.0%}, leaving the top open where the variance may be infinite"
-    yield Check(f"{name}, ours", bool(ours / _TRIALS >= 0.92), detail)
+    yield Check(f"{name}, ours", bool(ours / _TRIALS >= _LEAST_COVERAGE), detail)
 
 
 def _vanderhoof() -> Check:
@@ -134,11 +141,11 @@ def _calibration() -> Iterator[Check]:
         )
 
 
-def checks() -> Iterator[Check]:
+def checks() -> Iterator[Check | Figure]:
     yield from _tan()
     yield from _arbitrage()
     yield from _shiu()
-    yield _becker()
+    yield from _becker()
     yield from _tail_expectation()
     yield _vanderhoof()
     yield from _calibration()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 import stablecore as sc
 from stablecore import diagnostics
 from stochalm import MGWP, datasets
-from validation.check import Check, published
+from validation.check import Check, pinned, published
 
 # The thesis's series, and its assumed growth of dividends for each.
 _SERIES = {
@@ -63,7 +63,9 @@ def _compare(series: str, printed: NDArray[np.float64]) -> Iterator[Check]:
         yield Check(f"{series} alpha, size of beta, scale", bool(agree.all()), detail)
     else:
         yield Check(f"{series} size of beta, scale", bool(agree[1:].all()), detail)
-        yield Check(f"{series} alpha", None, f"{ours[0] - printed[0]:+.3f} from the printed one")
+        yield pinned(f"{series} alpha", ours[0], ["1.801"], paper=f"printed {printed[0]:g}")
+    our_beta = "0.267" if series == "DEZY" else "0.715"
+    yield pinned(f"{series} beta", ours[1], [our_beta], paper=f"printed {printed[1]:g}")
     centred, free = _estimate(values - values.mean(), {"loc": 0})[1], _estimate(values, {})[1]
     yield Check(
         f"{series} beta has the printed sign once the drift is removed",

@@ -10,7 +10,7 @@ from scipy import linalg, stats
 
 import stochalm as alm
 from stochalm import models
-from validation.check import Check, published
+from validation.check import Check, Figure, Miss, pinned, published
 
 
 def _close(name: str, ours: ArrayLike, printed: ArrayLike, within: ArrayLike) -> Check:
@@ -34,7 +34,7 @@ def _lord() -> Iterator[Check]:
         yield _close(f"Lord's table, from {side} the normal rate", gaps, table["gap_pct"], 0.005)
 
 
-def _merrill() -> Iterator[Check]:
+def _merrill() -> Iterator[Check | Figure]:
     lattice = models.example("lattice")
     assert isinstance(lattice, models.Lattice)
     strips = [lattice.value([100]), lattice.value([0, 100])]
@@ -44,7 +44,7 @@ def _merrill() -> Iterator[Check]:
     yield _close("Merrill's two-year strip by paths", by_paths, 90.61, 0.005)
     rounded, exact = (100 * (sqrt(100 / price) - 1) for price in (round(strips[1], 2), strips[1]))
     yield _close("Merrill's spot rate, from the price in cents", rounded, 5.054, 0.0005)
-    yield Check("Merrill's spot rate, from the unrounded price", None, f"{exact:.4f}%")
+    yield Figure("Merrill's spot rate, from the unrounded price", f"{exact:.4f}%")
 
 
 def _transitions(name: str, size: int) -> ArrayLike:
@@ -65,7 +65,9 @@ def _jacobs() -> Iterator[Check]:
 
     every_throw = np.array(list(product((0.125, 0.375, 0.625, 0.875), repeat=2)))
     means = 100 * five.paths({"uniform": every_throw})["rate_5y"].mean(axis=0)[1:]
-    yield _close("Jacobs's mean five-year rates (slide: 8.1825)", means, [8.125, 8.1875], 0)
+    yield _close("Jacobs's mean five-year rate after one step", means[0], 8.125, 0)
+    detail = f"ours {means[1]:.4f}, and his matrix gives 8.1875; printed 8.1825"
+    yield Miss("The same after two steps", abs(means[1] - 8.1875) <= 1e-12, detail)
 
     history = alm.datasets.load("treasury-curves")
     yields = history[history["date"] >= "1980"].filter(like="yield_") / 100
@@ -108,7 +110,8 @@ def _miller() -> Iterator[Check]:
     )
     graded = _millers_returns_on_equity(5)
     detail = f"mean {graded.mean():.1f}, least of {graded.size:,} {graded.min():.1f}"
-    yield Check("Miller's example with the starting curve graded over five years", None, detail)
+    name = "Miller's mismatch still beats matched assets with the curve graded over five years"
+    yield Check(name, graded.min() > 7.5, detail)
 
 
 def _strommen() -> Iterator[Check]:
@@ -143,13 +146,11 @@ def _gurski() -> Iterator[Check]:
     printed = np.array([0.85, 0.95])
     within = 3 * (1 - printed**2) / sqrt(6000) + 0.005
     yield _close("Gurski's correlations", np.corrcoef(changes)[1, ::2], printed, within)
-    moves = [1e4 * np.abs(np.diff(rates[i] - rates[j])).mean() for i, j in ((1, 0), (2, 1), (2, 0))]
-    yield Check(
-        "Gurski's mean monthly change in each spread, basis points",
-        None,
-        f"{moves[0]:.1f}, {moves[1]:.1f}, {moves[2]:.1f}; printed 22.9, 12.6, 24.5, "
-        "from normal rates that he does not give",
-    )
+    # Moves follow the level of rates, which persists, so the error is that of his 100 scenarios.
+    moves = 1e4 * np.abs(np.diff(rates[[1, 2, 2]] - rates[[0, 1, 0]])).mean(axis=2)
+    name = "Gurski's mean monthly change in each spread, basis points"
+    within = 3 * moves.std(axis=1) / sqrt(100) + 0.05
+    yield _close(name, moves.mean(axis=1), [22.9, 12.6, 24.5], within)
 
 
 def _tenney() -> Iterator[Check]:
@@ -172,10 +173,11 @@ def _tenney() -> Iterator[Check]:
         calm = dict.fromkeys(("shock", "target_shock"), np.zeros((1, 12 * 400)))
         median = 100 * model.paths(calm)["short_rate"][0, -1]
         name = f"Tenney's long-run median short rate, {start}-{end}"
-        check = _close(name, median, fit["theta_tilde_pct"], 0.004)
         if end == 1979:
-            check = Check(name, None, f"{check.detail}, which his own Table 1 does not give")
-        yield check
+            paper = f"printed {fit['theta_tilde_pct']}, which his own Table 1 does not give"
+            yield pinned(name, median, ["6.243"], paper=paper)
+        else:
+            yield _close(name, median, fit["theta_tilde_pct"], 0.004)
 
 
 def _tenneys_final_model() -> Iterator[Check]:
@@ -213,7 +215,7 @@ def _high_rates(
     )
 
 
-def checks() -> Iterator[Check]:
+def checks() -> Iterator[Check | Figure]:
     for group in (_lord, _merrill, _jacobs, _miller, _strommen, _gurski, _tenney):
         yield from group()
     yield from _tenneys_final_model()

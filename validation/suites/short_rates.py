@@ -72,11 +72,12 @@ def _one_factor() -> Iterator[Check]:
         rates = scenarios["short_rate"][:, -1]
         yield from _moments(name, rates, *bond_formulas.moments(model, _YEARS))
         yield from _martingales(name, scenarios, price(model.initial_rate, _YEARS))
-        gap = max(
+        gaps = [
             abs(scenarios[series][k, -1] - bond_formulas.par_yield(partial(price, rates[k]), years))
             for series, years in rate_maturities(scenarios.names).items()
             for k in range(50)
-        )
+        ]
+        gap = np.max(gaps)
         yield Check(f"{name}, yields of 50 curves", bool(gap < 1e-12), f"largest gap {gap:.2g}")
 
 

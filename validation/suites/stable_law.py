@@ -11,7 +11,6 @@ from stablecore._verify.measure import TOLERANCE, References
 from stablecore._verify.paths import worst_errors, worst_of
 from validation.check import Check
 from validation.references import ROUTES, TABLES, evaluate
-from validation.references.regions import UNPROMISED
 from validation.references.values import AGREEMENT
 
 
@@ -47,9 +46,10 @@ def _routes() -> Check:
 def checks() -> Iterator[Check]:
     yield from _klein()
     yield _routes()
+    # The promise stops at alpha 0.1. The region below it is held to the same tolerance.
     for region, points in References.read(TABLES / "values.csv").by_region().items():
         worst = worst_of(worst_errors(points, long_arrays=40))
         passed = worst.error <= TOLERANCE
         detail = f"{len(points)} points, worst scaled error {worst.error:.1e}"
         detail += f" ({worst.function if passed else worst.call}, {worst.path})"
-        yield Check(region, None if region == UNPROMISED else passed, detail)
+        yield Check(region, passed, detail)

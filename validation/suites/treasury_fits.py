@@ -10,7 +10,7 @@ from stablecore import diagnostics
 from stablecore.diagnostics._addition import sums
 from stablecore.diagnostics._goodness import chi_square
 from stochalm import datasets
-from validation.check import Check, published
+from validation.check import Check, pinned, published
 
 _SERIES = {1977: "treasury-30y", 1953: "treasury-long"}
 
@@ -59,17 +59,19 @@ def _runs(year: int) -> Check:
 
 def _test_one() -> Check:
     alpha = sc.fit(sums(changes(1977), 4), "fama-roll").law.alpha
-    return Check("Fama-Roll alpha for sums of four months", None, f"ours {alpha:.3f}; Klein 1.647")
+    return pinned("Fama-Roll alpha for sums of four months", alpha, ["1.661"], paper="Klein 1.647")
 
 
 def _chi_square() -> Iterator[Check]:
     data = changes(1977)
     fit = sc.fit(data, "fama-roll")
     normal = sc.Stable(2, 0, data.mean(), data.std(ddof=1) / np.sqrt(2))
-    for name, law, printed in (("stable", fit.law, 11.08), ("normal", normal, 22.08)):
-        ours = chi_square(np.sort(data), law)
-        detail = f"ours {ours:.2f} at scale {law.scale:.5f}; Klein {printed}"
-        yield Check(f"Chi-square, {name} law", None, detail)
+    for name, law, pin, printed in (
+        ("stable", fit.law, "11.087", 11.08),
+        ("normal", normal, "22.031", 22.08),
+    ):
+        title = f"Chi-square, {name} law at scale {law.scale:.5f}"
+        yield pinned(title, chi_square(np.sort(data), law), [pin], paper=f"Klein {printed}")
     p = diagnostics.goodness_of_fit(fit, replications=999).chi_square.p_value
     yield Check(
         "The stable law passes that test at 5%, as Klein found", p > 0.05, f"bootstrap p {p:.2f}"
@@ -132,6 +134,6 @@ def _cardinal() -> Iterator[Check]:
         error = factor * fit.bootstrap(199, resample=True).stderr[name]
         yield Check(
             f"Cardinal's {row['parameter']} from {row['start_year']}, {fit.method}, sums of {size}",
-            abs(ours - row["estimate"]) <= row["standard_error"] if size == 1 else None,
+            abs(ours - row["estimate"]) <= row["standard_error"],
             f"ours {ours:.3f} ({error:.3f}); his {row['estimate']} ({row['standard_error']})",
         )

@@ -9,6 +9,7 @@ import stochalm as alm
 from stochalm.models import DMRP, Academy, Gurski, Jetton, Spread, Streams, Strommen
 from stochalm.shocks import Stable
 from tests.plain import rates as plain
+from validation.check import Check
 from validation.suites import rate_papers
 
 
@@ -21,9 +22,9 @@ def calm_month(model):
 
 
 def test_the_papers_figures():
-    checks = list(rate_papers.checks())
+    checks = [line for line in rate_papers.checks() if isinstance(line, Check)]
     assert len(checks) > 15
-    assert [check for check in checks if check.passed is False] == []
+    assert [check for check in checks if not check.passed] == []
 
 
 def test_jetton_follows_the_paper():
