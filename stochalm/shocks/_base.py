@@ -17,7 +17,7 @@ from stochalm._support import Array, Parameters
 from stochalm._support.derived import derived
 from stochalm._support.kinds import ByKind, Kinds
 from stochalm.shocks._likelihood import Shape, by_differences, fit_fields, shapes_of
-from stochalm.shocks._score_table import tabulated_at_scores
+from stochalm.shocks._scores import tabulated_at_scores
 
 STANDARD_NORMAL = sc.Stable(2.0, 0.0, 0.0, 1 / math.sqrt(2))
 # The least tail chance passed to a quantile function, so that no draw is infinite.

@@ -14,7 +14,7 @@ from stochalm._support import Array
 from stochalm._support.derived import derived
 from stochalm.shocks._base import ShockLaw, floats
 from stochalm.shocks._likelihood import Shape, fit_fields, observations
-from stochalm.shocks._score_table import point_by_point
+from stochalm.shocks._scores import point_by_point
 from stochalm.shocks._stable import Stable, StableParameters, stable_fields
 
 # Cutoffs that keep less than this are more likely to be in the wrong units than meant.

@@ -11,8 +11,8 @@ import numpy as np
 from stochalm._support import Array
 from stochalm._support.correlation import correlation_factor
 from stochalm.dependence import Dependence
-from stochalm.models._market.member_streams import NamedShock, Place
 from stochalm.shocks._streams import Streams
+from stochalm.shocks._supplied_streams import NamedShock, Place
 
 # Published matrices are rounded to three decimals.
 _CORRELATION_ROUNDING = 1e-3

@@ -20,10 +20,10 @@ from stochalm.models._base import KINDS, Draws, Model
 from stochalm.models._equity_index import EquityIndex
 from stochalm.models._market.bond_fund import BondFund
 from stochalm.models._market.joint_shocks import JointShocks
-from stochalm.models._market.member_streams import MemberStreams, named_shocks
 from stochalm.models._rates.base import Correlation, StepsPerYear
 from stochalm.shocks import Stable
 from stochalm.shocks._streams import Streams
+from stochalm.shocks._supplied_streams import MemberStreams, named_shocks
 
 if TYPE_CHECKING:
     import stablecore as sc

@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 
 from stochalm._support import Array
 from stochalm._support.correlation import combine, correlation_factor
-from stochalm.models._base import Draws
 from stochalm.shocks import Normal, ShockLaw
 from stochalm.shocks._base import floats
 from stochalm.shocks._streams import Streams
@@ -50,7 +49,7 @@ class NamedShock:
         return self.correlations[other.place.row or 0] if together else 0.0
 
 
-def named_shocks(draw: Callable[[Streams, int], Draws]) -> dict[str, NamedShock]:
+def named_shocks(draw: Callable[[Streams, int], Mapping[str, Array]]) -> dict[str, NamedShock]:
     """The inputs that ``draw`` returns just as it got them from its streams, year after year."""
     one_year, two_years = _watch(draw, 1), _watch(draw, 2)
     return {
@@ -60,7 +59,9 @@ def named_shocks(draw: Callable[[Streams, int], Draws]) -> dict[str, NamedShock]
     }
 
 
-def _watch(draw: Callable[[Streams, int], Draws], years: int) -> dict[str, tuple[NamedShock, int]]:
+def _watch(
+    draw: Callable[[Streams, int], Mapping[str, Array]], years: int
+) -> dict[str, tuple[NamedShock, int]]:
     streams = _WatchedStreams(0, 0, 1)
     draws = draw(streams, years)
     return {
