@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from stochalm._engine.blocks import WEIGHT, generate, infinite_tails, prepare
 from stochalm._engine.focus.pilot import losses
-from stochalm._engine.focus.streams import Tilt
-from stochalm._engine.focus.summary import Focusing
+from stochalm._engine.focus.proposal import Proposal
+from stochalm._engine.focus.summary import Focusing, focusing
 from stochalm._measures import Estimate, Sample
 from stochalm._measures.weighted_outcomes import WeightedOutcomes, for_measures, unsealed
 from stochalm._scenarios import Scenarios, ScenarioSource
@@ -68,12 +68,12 @@ class Result(Displayed):
         self.instruction_sets = tuple(sorted(instruction_sets))
         self.weights: Array | None = unsealed(outcomes).weights
         self.focus: float | None = None
-        self._tilt: Tilt | None = None
+        self._proposal: Proposal | None = None
         self._product_seed = seed or 0
 
-    def _focused(self, focus: float, tilt: Tilt) -> Self:
+    def _focused(self, focus: float, proposal: Proposal) -> Self:
         """This result, with its column of weights taken out from among the outcomes."""
-        self.focus, self._tilt = focus, tilt
+        self.focus, self._proposal = focus, proposal
         self.weights = self.outcomes.pop(WEIGHT)
         self.outcomes = WeightedOutcomes(self.outcomes, self.weights)
         return self
@@ -195,7 +195,7 @@ class Result(Displayed):
         """
         if self.focus is None or self.weights is None:
             return None
-        return Focusing._of(self.focus, losses(self.product, self.outcomes), self.weights)
+        return focusing(self.focus, losses(self.product, self.outcomes), self.weights)
 
     def scenario(self, position: int) -> Scenarios:
         """One scenario of the run, made or read again.
@@ -215,8 +215,8 @@ class Result(Displayed):
         if isinstance(self.model, Model):
             block, row = divmod(position, BLOCK_SIZE)
             streams = Streams(self.seed or 0, block, row + 1)
-            if self._tilt is not None:
-                streams = self._tilt.streams(streams)
+            if self._proposal is not None:
+                streams = self._proposal.streams(streams)
             return generate(self.model, self.product.horizon(), streams).select([row])
         row = position
         for scenarios in self.model.blocks(BLOCK_SIZE):

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from stochalm._engine import blocks
 from stochalm._engine.checking import check_focus, check_run
 from stochalm._engine.executors import Workers, worker_count
-from stochalm._engine.focus.pilot import learn_tilt
-from stochalm._engine.focus.streams import Tilt
+from stochalm._engine.focus.pilot import learn_proposal
+from stochalm._engine.focus.proposal import Proposal
 from stochalm._engine.progress import progress_bar
 from stochalm._engine.result import Result
 from stochalm._scenarios import Scenarios, ScenarioSource
@@ -104,11 +104,11 @@ def _run_generated(
     pool: Workers,
     show: Callable[[int], None],
 ) -> Result:
-    tilt = None
+    proposal = None
     if focus is not None:
         pieces = _MOST_PILOT_PIECES if pool.executor else min(pool.threads, _MOST_PILOT_PIECES)
         project = partial(pool.map, partial(blocks.project, product), ahead=pieces)
-        tilt = learn_tilt(model, product, focus, seed, project, pieces)
+        proposal = learn_proposal(model, product, focus, seed, project, pieces)
     numbers = blocks.block_numbers(count)
     step, ahead = 1, 4 * pool.threads
     if pool.executor is not None:
@@ -117,27 +117,29 @@ def _run_generated(
         [blocks.block_streams(seed, count, block) for block in numbers[first : first + step]]
         for first in numbers[::step]
     )
-    outcomes = {name: np.empty(count) for name in [*names, *([blocks.WEIGHT] if tilt else [])]}
+    outcomes = {name: np.empty(count) for name in [*names, *([blocks.WEIGHT] if proposal else [])]}
     done = 0
-    with closing(pool.map(partial(_project, model, product, tilt), tasks, ahead=ahead)) as parts:
+    with closing(
+        pool.map(partial(_project, model, product, proposal), tasks, ahead=ahead)
+    ) as parts:
         for part in parts:
             end = min(count, done + step * BLOCK_SIZE)
             for name, values in outcomes.items():
                 values[done:end] = part[name]
             show(done := end)
     result = Result(model, product, outcomes, seed=seed, instruction_sets=pool.instruction_sets)
-    return result if focus is None or tilt is None else result._focused(focus, tilt)
+    return result if focus is None or proposal is None else result._focused(focus, proposal)
 
 
 def _project(
-    model: Model, product: Product, tilt: Tilt | None, task: list[Streams]
+    model: Model, product: Product, proposal: Proposal | None, task: list[Streams]
 ) -> dict[str, Array]:
     def project(streams: Streams) -> dict[str, Array]:
-        if tilt is None:
+        if proposal is None:
             return blocks.project_generated(model, product, streams)
-        tilted = tilt.streams(streams)
-        outcomes = blocks.project_generated(model, product, tilted)
-        return outcomes | {blocks.WEIGHT: tilt.weights(tilted)}
+        focused = proposal.streams(streams)
+        outcomes = blocks.project_generated(model, product, focused)
+        return outcomes | {blocks.WEIGHT: proposal.weights(focused)}
 
     return blocks.join([project(streams) for streams in task])
 

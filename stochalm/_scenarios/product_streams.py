@@ -28,9 +28,6 @@ class _Window(Streams):
     def draw(self, shock: ShockLaw, steps: int, *, stream: int = 0) -> Array:
         return self._rows(lambda block: block.draw(shock, steps, stream=stream))
 
-    def uniforms(self, steps: int, *, stream: int = 0) -> Array:
-        return self._rows(lambda block: block.uniforms(steps, stream=stream))
-
     def generator(self, stream: int, step: int) -> np.random.Generator:
         raise ValueError(
             "a product's streams have no generator, whose numbers would depend on how the "

@@ -17,6 +17,7 @@ from stochalm._studies.trials import shown_as
 from stochalm._support import Array, Quantity
 from stochalm.products import Product
 from stochalm.products._summaries import CashFlow
+from stochalm.shocks._facts import law_facts
 
 # A ledger takes one scenario at a time.
 _MOST_LEDGERS = 1000
@@ -85,7 +86,7 @@ def _from_cash_flows(result: Result) -> ExpectedFlows:
     product = result.product
     blocks = [product._cash_flows(block) for block in plain_scenarios(result)]
     laws = shock_laws(result.model).values()
-    heavy = any(law._has_power_tail(upper=upper) for law in laws for upper in (False, True))
+    heavy = any(any(law_facts(law).power_tails) for law in laws)
     items = {}
     for name, first in blocks[0].items():
         flow = CashFlow(first.quantity, np.vstack([block[name].values for block in blocks]))

@@ -33,3 +33,8 @@ def accumulate(changes: Array, start: float = 0.0) -> Array:
     for before, change, after in zip(totals, changes.T, totals[1:], strict=False):
         np.add(before, change, out=after)
     return totals.T
+
+
+def sums_of_steps(values: Array, size: int) -> Array:
+    """The sum of each ``size`` consecutive steps, such as months into years: (scenario, step)."""
+    return sum((values[:, i::size] for i in range(1, size)), values[:, ::size])

@@ -6,6 +6,7 @@ from dataclasses import replace
 from stochalm._support import Array
 from stochalm.processes import Garch, Independent
 from stochalm.processes._fitting import ProcessFit
+from stochalm.shocks._facts import law_facts
 
 # For independent returns. GARCH and regimes have a limit of their own.
 _ADVISED_YEARS = 3
@@ -33,7 +34,7 @@ def with_cautions(fit: ProcessFit, returns: Array, periods_per_year: int) -> Pro
 
 def _centre(fit: ProcessFit) -> float:
     """The long-run centre of a period's log return, or NaN unless it is known to be symmetric."""
-    form = fit.shock._normal_mixture() if getattr(fit.shock, "beta", 0) == 0 else None
+    form = law_facts(fit.shock).normal_mixture() if getattr(fit.shock, "beta", 0) == 0 else None
     if form and isinstance(fit.process, Independent):
         return form.loc
     if form and isinstance(fit.process, Garch):

@@ -8,6 +8,7 @@ from stochalm._support import Array
 from stochalm._support.estimators import FitMethod as FitMethod
 from stochalm.shocks import Shock
 from stochalm.shocks._base import law_named
+from stochalm.shocks._facts import fit_residuals
 
 #: The ``kind`` of any shock law, such as "stable", "normal", "student-t" or "empirical".
 ShockKind = str
@@ -24,4 +25,4 @@ def fit_shock(
     """The law for the field ``name``. ``method`` is the estimator of a stable law."""
     if np.ptp(residuals) < 1e-12:
         raise ValueError(f"cannot fit the {name}: its residuals are constant")
-    return law_named(shocks)._fit_residuals(residuals, method, fixed)
+    return fit_residuals(law_named(shocks), residuals, method, fixed)

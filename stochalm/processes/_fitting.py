@@ -12,12 +12,15 @@ import stablecore as sc
 from stochalm._support import Array, whole_number
 from stochalm.processes._base import Independent, Process, process_named
 from stochalm.processes._estimation import Estimation
+from stochalm.processes._facts import implied_shocks, starting_after
 from stochalm.processes._garch import GarchLikelihood
 from stochalm.processes._likelihood import ProcessLikelihood
 from stochalm.processes._regimes import RegimeLikelihood
 from stochalm.processes._search import CONVERGED_GAIN, Search, errors_and_gain, shape_parameters
 from stochalm.shocks import Empirical, Normal, Shock, ShockLaw, Stable
 from stochalm.shocks._base import law_named
+from stochalm.shocks._facts import law_facts, standard_family
+from stochalm.shocks._likelihood import StandardFamily
 
 FittedProcess = Literal["independent", "garch", "regimes"]
 FITTED_PROCESSES = get_args(FittedProcess)
@@ -38,7 +41,7 @@ class ProcessFit:
 
     def continuing(self, changes: Array) -> Self:
         """The same fit, with the process starting where these changes end."""
-        return replace(self, process=self.process._continuing(changes))
+        return replace(self, process=starting_after(self.process, changes))
 
 
 def fit_process(
@@ -68,14 +71,16 @@ def fit_process(
     if process == "garch" and law is Empirical:
         # Filtered historical simulation: the normal likelihood is consistent for other laws too.
         normal = fit_process(changes, process, Normal, ar=ar, fixed=fixed)
-        residuals = normal.process._residuals(changes, normal.shock)
+        residuals = implied_shocks(normal.process, changes, normal.shock)
         return ProcessFit(normal.process, Empirical.fit(residuals), None, normal.doubts)
     kind = GarchLikelihood if process == "garch" else RegimeLikelihood
     _require_history(changes, kind.FEWEST + 5 * ar, process)
     unit = _spread(changes)
     scaled = changes / unit
     likelihood = GarchLikelihood(scaled, ar=ar) if process == "garch" else RegimeLikelihood(scaled)
-    return _dependent(process, likelihood, law, changes, unit, fixed).continuing(changes)
+    return _dependent(process, likelihood, standard_family(law), changes, unit, fixed).continuing(
+        changes
+    )
 
 
 def _require_history(changes: Array, fewest: int, process: str) -> None:
@@ -99,7 +104,7 @@ def _spread(changes: Array) -> float:
 def _dependent(
     name: str,
     likelihood: ProcessLikelihood,
-    law: type[ShockLaw],
+    law: StandardFamily,
     changes: Array,
     unit: float,
     fixed: Mapping[str, float],
@@ -128,7 +133,7 @@ def _dependent(
     ]
     if converged and np.isnan(errors).all():
         remarks.append("the likelihood is too flat in some direction to give standard errors")
-    process, shock = likelihood.process(point, unit), law._standard(shapes)
+    process, shock = likelihood.process(point, unit), law.member(shapes)
     estimation = Estimation(
         name,
         _kind(shock),
@@ -146,7 +151,7 @@ def _dependent(
 
 
 def _scaled(
-    fixed: Mapping[str, float], likelihood: ProcessLikelihood, law: type[ShockLaw], unit: float
+    fixed: Mapping[str, float], likelihood: ProcessLikelihood, law: StandardFamily, unit: float
 ) -> dict[str, float]:
     """The fixed parameters, checked, for the values divided by ``unit``."""
     known = {each.name: each for each in (*likelihood.parameters, *shape_parameters(law))}
@@ -189,10 +194,11 @@ def independent_at(
 
     If it was ``searched`` for, and did not come from a formula, it is checked to be a peak.
     """
-    if not shock._has_density:
+    if not law_facts(shock).has_density:
         return ProcessFit(Independent(), shock, None)
     free = {name: x for name, x in shock if isinstance(x, float) and name not in fixed}
-    units = {name: shock._size if name == "loc" else abs(x) or 1 for name, x in free.items()}
+    size = law_facts(shock).size
+    units = {name: size if name == "loc" else abs(x) or 1 for name, x in free.items()}
     step = 1e-3
 
     def log_likelihood(*names: str, sign: int = 1) -> float:
@@ -220,7 +226,7 @@ def independent_at(
     found = {
         name: float(error * units[name]) for name, error in zip(curvatures, errors, strict=True)
     }
-    collapsed = shock._size < 1e-6 * _spread(changes)
+    collapsed = size < 1e-6 * _spread(changes)
     doubts = (_NOT_CONVERGED,) if searched and (gain > CONVERGED_GAIN or collapsed) else ()
     estimation = Estimation(
         "independent",

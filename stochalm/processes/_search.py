@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from stochalm._support import Array
 from stochalm.processes._likelihood import Density, Parameter, ProcessLikelihood
-from stochalm.shocks import ShockLaw
+from stochalm.shocks._likelihood import StandardFamily
 
 _MOST_ITERATIONS = 300
 # In units of log-likelihood: the change at which a search stops, and the most that a Newton step
@@ -44,7 +44,7 @@ class Search:
     """Maximises over a process's parameters and its law's shapes, but for those ``fixed``."""
 
     def __init__(
-        self, likelihood: ProcessLikelihood, law: type[ShockLaw], fixed: Mapping[str, float]
+        self, likelihood: ProcessLikelihood, law: StandardFamily, fixed: Mapping[str, float]
     ) -> None:
         self.likelihood, self.law = likelihood, law
         self.parameters = (*likelihood.parameters, *shape_parameters(law))
@@ -64,7 +64,7 @@ class Search:
 
     def highest_peak(self) -> Peak:
         """The best of the peaks reached from each group of starts, sound ones first."""
-        shapes = [shape.starts[0] for shape in self.law._shapes()]
+        shapes = [shape.starts[0] for shape in self.law.shapes]
         peaks: list[Peak] = []
         for group in self.likelihood.starts():
             starts = [self._inside([*start, *shapes]) for start in group]
@@ -133,7 +133,7 @@ class Search:
         return ~self._interior(position) & outward
 
     def _density(self, shapes: Array) -> Density:
-        return partial(self.law._standard_logpdf, shapes=shapes)
+        return partial(self.law.logpdf, shapes)
 
     def _at(self, position: Array) -> tuple[float, Array]:
         """The log-likelihood and its gradient."""
@@ -148,7 +148,7 @@ class Search:
 
     def _growth_rate(self, position: Array) -> float:
         point, shapes = self.point(position.clip(self._low, self._high))
-        return self.likelihood.growth_rate(point, self.law._standard(shapes))
+        return self.likelihood.growth_rate(point, self.law.member(shapes))
 
     def _climb(
         self,
@@ -192,11 +192,11 @@ class Search:
         )
 
 
-def shape_parameters(law: type[ShockLaw]) -> list[Parameter]:
+def shape_parameters(law: StandardFamily) -> list[Parameter]:
     """A shape whose limits are far apart, as degrees of freedom are, is searched in logs."""
     return [
         Parameter(shape.name, shape.low, shape.high, logarithmic=0 < 50 * shape.low < shape.high)
-        for shape in law._shapes()
+        for shape in law.shapes
     ]
 
 

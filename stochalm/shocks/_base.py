@@ -1,13 +1,17 @@
-"""What every shock law provides, and what follows from its density and quantiles."""
+"""The base of every shock law.
+
+Its private members are what a bundled law may declare of itself. Their defaults need only the
+public methods, and the rest of the package reads them through ``_facts``.
+"""
 
 from __future__ import annotations
 
 import inspect
 import math
 from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,24 +20,28 @@ import stablecore as sc
 from stochalm._support import Array, Parameters
 from stochalm._support.derived import derived
 from stochalm._support.kinds import ByKind, Kinds
-from stochalm.shocks._likelihood import Shape, by_differences, fit_fields, shapes_of
-from stochalm.shocks._scores import tabulated_at_scores
+from stochalm.shocks._likelihood import StandardFamily, family_by_differences, fit_fields
+from stochalm.shocks._scores import quantiles_at_scores, tabulated_at_scores
+from stochalm.shocks._tails import Tails, power_tails, upper_quantiles
 
 STANDARD_NORMAL = sc.Stable(2.0, 0.0, 0.0, 1 / math.sqrt(2))
-# The least tail chance passed to a quantile function, so that no draw is infinite.
-_SMALLEST_CHANCE = 1e-300
-# Below this, 1 - p has lost more than six of the digits of p.
-_COMPLEMENT_LIMIT = 1e-6
-# Up to this normal score, a rank keeps 14 digits of the chance above it.
-_UPPER_TAIL = 2.0
 _NORMAL_QUARTILE_RANGE = 1.3489795003921634
 
 
-class Tails(NamedTuple):
-    """Whether something holds of each of a law's tails."""
+_Sampler = TypeVar("_Sampler", bound=Callable[..., Array])
 
-    lower: bool
-    upper: bool
+
+def takes_uniforms(count: int) -> Callable[[_Sampler], _Sampler]:
+    """Declare that an ``rvs`` takes this many uniforms for a draw, and agrees with the quantiles.
+
+    The fact is kept on the function, so for a subclass with another ``rvs`` it is unknown again.
+    """
+
+    def declare(rvs: _Sampler) -> _Sampler:
+        vars(rvs)["uniforms"] = count
+        return rvs
+
+    return declare
 
 
 @dataclass(frozen=True)
@@ -84,12 +92,19 @@ class ShockLaw(Parameters):
 
     # Whether the quantile function is smooth, and slow enough to be worth a table.
     _tabulated: ClassVar[bool] = False
+    # Whether ``_at_scores`` would follow a subclass's ``ppf``, and has no formula of its own.
+    _scores_follow_ppf: ClassVar[bool] = True
+    # The last ``rvs`` to be defined together with a ``ppf``, and so taken to draw from its law.
+    _rvs_beside_ppf: ClassVar[object] = None
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         super().__pydantic_init_subclass__(**options)
         if "kind" in inspect.get_annotations(cls):
             KINDS.define(cls)
+        for body in map(vars, (*reversed(cls.__bases__), cls)):  # A base may be a plain mixin.
+            if "ppf" in body and body.get("rvs") is cls.rvs:
+                cls._rvs_beside_ppf = cls.rvs
 
     @abstractmethod
     def logpdf(self, x: ArrayLike) -> Array:
@@ -171,8 +186,8 @@ class ShockLaw(Parameters):
     def isf(self, p: ArrayLike) -> Array:
         """The value with probability ``p`` above it.
 
-        The default is ``ppf(1 - p)``, which reaches no further than a chance of 1e-16. If the class
-        has its own ``sf``, far values are found by inverting that.
+        The default is ``ppf(1 - p)``, which reaches no further than a chance of 1e-16. If ``sf``
+        has more digits than ``1 - cdf``, far values are found by inverting that.
 
         Parameters
         ----------
@@ -184,25 +199,9 @@ class ShockLaw(Parameters):
         ndarray
             Shaped like ``p``.
         """
-        chances = floats(p)
-        within_reach = np.where(chances > 0, np.maximum(chances, 2.0**-53), chances)
-        values = np.array(self.ppf(1 - within_reach), dtype=float)
-        far = (chances > 0) & (chances < _COMPLEMENT_LIMIT)
-        if type(self).sf is not ShockLaw.sf and far.any():
-            values[far] = self._invert_sf(chances[far])
-        return values[()]
+        return upper_quantiles(self, floats(p))
 
-    def _invert_sf(self, chances: Array) -> Array:
-        """Bisection on the log of the distance above the median."""
-        median = float(self.ppf(floats(0.5)))
-        low, high = np.full(chances.shape, -700.0), np.full(chances.shape, 700.0)
-        for _ in range(64):
-            middle = (low + high) / 2
-            with np.errstate(all="ignore"):
-                short = self.sf(median + np.exp(middle)) > chances
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return floats(median + np.exp(high))
-
+    @takes_uniforms(2)
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         """Independent draws.
 
@@ -264,31 +263,12 @@ class ShockLaw(Parameters):
 
     # Drawing.
 
-    @property
-    def _uniforms_per_draw(self) -> int | None:
-        """How many uniforms ``rvs`` takes for a draw, or None if that is not known."""
-        known = type(self).rvs.__module__.startswith(f"{__package__}.")
-        return 2 if known else None
-
     def _at_scores(self, scores: Array) -> Array:
         """The values with the ranks of these standard normal ones."""
-        if self._tabulated:
-            return tabulated_at_scores(self, scores)
-        return self._quantiles_at_scores(scores)
+        return (tabulated_at_scores if self._tabulated else quantiles_at_scores)(self, scores)
 
-    def _quantiles_at_scores(self, scores: Array) -> Array:
-        from scipy.special import ndtr
-
-        ranks = ndtr(np.minimum(scores, _UPPER_TAIL))
-        values = np.array(self.ppf(np.maximum(ranks, _SMALLEST_CHANCE)), dtype=float)
-        if (far := scores > _UPPER_TAIL).any():
-            values[far] = self.isf(np.maximum(ndtr(-scores[far]), _SMALLEST_CHANCE))
-        if np.isnan(values).any():
-            raise ValueError(f"the quantiles of {self!r} are NaN for some probabilities")
-        return values
-
-    def _summands(self) -> tuple[ShockLaw, int]:
-        """A law, and how many independent draws from it make one from this."""
+    def _as_sum(self) -> tuple[ShockLaw, int]:
+        """A law, and how many independent draws from it add up to one from this."""
         return self, 1
 
     def _normal_mixture(self) -> NormalMixture | None:
@@ -314,19 +294,8 @@ class ShockLaw(Parameters):
 
     @derived
     def _power_tails(self) -> Tails:
-        return Tails(self._has_power_tail(upper=False), self._has_power_tail(upper=True))
-
-    def _has_power_tail(self, *, upper: bool) -> bool:
-        """Whether far quantiles spread out as a power's do, so that exp(|X|) has no mean.
-
-        Those of an exponential tail are evenly spaced at these chances. A power above about 20
-        passes for one, and would matter only at chances far beyond any use.
-        """
-        if not self._has_density:
-            return False
-        chances = floats([1e-5, 1e-10, 1e-15])
-        near, far, farthest = map(float, self.isf(chances) if upper else -self.ppf(chances))
-        return farthest - far > 2 * (far - near) + 1e-6 * self._size
+        """Which tails fall off as a power, so that exp(|X|) has no mean."""
+        return power_tails(self, self._size) if self._has_density else Tails(False, False)
 
     def _affine(self, loc: float, scale: float) -> Self:
         """The law of ``loc + scale * X``, for a positive ``scale``."""
@@ -346,7 +315,7 @@ class ShockLaw(Parameters):
         """The same law in the family and form of ``other`` if it can be, to compare parameters."""
         return self
 
-    # Fitting within a model.
+    # Fitting within a model. A new law needs neither: the defaults use ``fit`` and ``logpdf``.
 
     @classmethod
     def _fit_residuals(cls, values: Array, method: str, fixed: Mapping[str, float] | None) -> Self:
@@ -354,23 +323,9 @@ class ShockLaw(Parameters):
         return cls.fit(values, fixed=fixed)
 
     @classmethod
-    def _shapes(cls) -> tuple[Shape, ...]:
-        """The parameters of the standard member, which a process moves and rescales."""
-        return shapes_of(cls)
-
-    @classmethod
-    def _standard(cls, shapes: Sequence[float] | Array) -> Self:
-        """The standard member with these values of ``_shapes``."""
-        fields = {key: x for key, x in (("loc", 0.0), ("scale", 1.0)) if key in cls.model_fields}
-        names = (shape.name for shape in cls._shapes())
-        return cls.model_validate(fields | dict(zip(names, map(float, shapes), strict=True)))
-
-    @classmethod
-    def _standard_logpdf(
-        cls, x: Array, shapes: Sequence[float] | Array
-    ) -> tuple[Array, Array, Array]:
-        """The standard member's log density, and its derivatives in x and in each shape (rows)."""
-        return by_differences(cls, x, floats(shapes))
+    def _standard_family(cls) -> StandardFamily:
+        """The members that a process moves and rescales, to fit the two together."""
+        return family_by_differences(cls)
 
 
 def floats(values: ArrayLike) -> Array:

@@ -1,9 +1,6 @@
 """The classes of ``stochalm.dependence``, which give correlated standard normals their laws."""
 
-from __future__ import annotations
-
 import math
-from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Annotated, Literal
 
@@ -12,21 +9,11 @@ from pydantic import Field
 
 from stochalm._support import Array, Parameters
 from stochalm.shocks._base import NormalMixture, ShockLaw
+from stochalm.shocks._facts import law_facts
 from stochalm.shocks._student import ChiSquare, StudentT
 
-#: Draws a variable that all the shocks of a step share, shaped (scenario, step).
-_DrawCommon = Callable[[ShockLaw], Array]
 
-
-class _Dependence(Parameters):
-    @abstractmethod
-    def _join(
-        self, normals: Sequence[Array], laws: Sequence[ShockLaw], draw_common: _DrawCommon
-    ) -> list[Array]:
-        """Give each array of correlated standard normals its law."""
-
-
-class GaussianCopula(_Dependence):
+class GaussianCopula(Parameters):
     """Each shock is its law's quantile at the rank of a correlated normal.
 
     Any laws can be joined, but the most extreme shocks tend to come one at a time.
@@ -36,13 +23,8 @@ class GaussianCopula(_Dependence):
         default="gaussian-copula", description="The name in a study file."
     )
 
-    def _join(
-        self, normals: Sequence[Array], laws: Sequence[ShockLaw], draw_common: _DrawCommon
-    ) -> list[Array]:
-        return [law._at_scores(normal) for law, normal in zip(laws, normals, strict=True)]
 
-
-class StudentCopula(_Dependence):
+class StudentCopula(Parameters):
     """Each shock is its law's quantile at the rank of one part of a multivariate Student draw.
 
     Any laws can be joined. Extreme shocks tend to come together, even at a correlation of 0.
@@ -55,22 +37,8 @@ class StudentCopula(_Dependence):
         ge=0.1, description="Degrees of freedom: the fewer, the more often extremes coincide."
     )
 
-    def _join(
-        self, normals: Sequence[Array], laws: Sequence[ShockLaw], draw_common: _DrawCommon
-    ) -> list[Array]:
-        from scipy.special import ndtri
 
-        student = StudentT(df=self.df)
-        spread = math.sqrt(self.df) * _root(draw_common(ChiSquare(df=self.df)), reciprocal=True)
-        # The chance beyond each value, since a rank near 1 would lose the upper tail's digits.
-        tails = (student.sf(spread * np.abs(normal)).clip(min=1e-300) for normal in normals)
-        return [
-            law._at_scores(np.copysign(ndtri(tail), normal))
-            for law, tail, normal in zip(laws, tails, normals, strict=True)
-        ]
-
-
-class Elliptical(_Dependence):
+class Elliptical(Parameters):
     """Correlated normals times one random scale, so that extreme shocks come together.
 
     Stable shocks are then sub-Gaussian, and must be symmetric with one alpha. Student's are
@@ -82,35 +50,58 @@ class Elliptical(_Dependence):
         default="elliptical", description="The name in a study file."
     )
 
-    def _join(
-        self, normals: Sequence[Array], laws: Sequence[ShockLaw], draw_common: _DrawCommon
-    ) -> list[Array]:
-        forms = [law._normal_mixture() for law in laws]
-        mixed = {form.mixing: form for form in forms if form and form.mixing is not None}
-        if len(mixed) > 1:
-            raise ValueError(
-                "elliptical shocks must be stable with one alpha, or Student's with one df; "
-                "for different laws, make the dependence a gaussian-copula or student-copula"
-            )
-        roots = {law: _root(draw_common(law), form.reciprocal) for law, form in mixed.items()}
 
-        def scaled(form: NormalMixture, normal: Array) -> Array:
-            if form == NormalMixture(0, 1):
-                return normal
-            root = 1.0 if form.mixing is None else roots[form.mixing]
-            return form.loc + form.scale * root * normal
+#: The type of a model's field that takes any of the above.
+Dependence = Annotated[Elliptical | GaussianCopula | StudentCopula, Field(discriminator="kind")]
 
-        return [
-            scaled(form, normal) if form else law._at_scores(normal)
-            for law, form, normal in zip(laws, forms, normals, strict=True)
-        ]
+
+def join(
+    dependence: Dependence,
+    normals: Sequence[Array],
+    laws: Sequence[ShockLaw],
+    draw_common: Callable[[ShockLaw], Array],
+) -> list[Array]:
+    """Give each array of correlated standard normals its law.
+
+    ``draw_common`` draws a variable that all the shocks of a step share, shaped like them.
+    """
+    facts = [law_facts(law) for law in laws]
+    if isinstance(dependence, StudentCopula):
+        common = draw_common(ChiSquare(df=dependence.df))
+        scores = (_student_scores(normal, common, dependence.df) for normal in normals)
+        return [law.at_scores(each) for law, each in zip(facts, scores, strict=True)]
+    forms = [law.normal_mixture() if isinstance(dependence, Elliptical) else None for law in facts]
+    mixed = {form.mixing: form for form in forms if form and form.mixing is not None}
+    if len(mixed) > 1:
+        raise ValueError(
+            "elliptical shocks must be stable with one alpha, or Student's with one df; "
+            "for different laws, make the dependence a gaussian-copula or student-copula"
+        )
+    roots = {law: _root(draw_common(law), form.reciprocal) for law, form in mixed.items()}
+
+    def scaled(form: NormalMixture, normal: Array) -> Array:
+        if form == NormalMixture(0, 1):
+            return normal
+        root = 1.0 if form.mixing is None else roots[form.mixing]
+        return form.loc + form.scale * root * normal
+
+    return [
+        scaled(form, normal) if form else law.at_scores(normal)
+        for law, form, normal in zip(facts, forms, normals, strict=True)
+    ]
+
+
+def _student_scores(normal: Array, chi_square: Array, df: float) -> Array:
+    """The normal scores with the ranks of ``normal * sqrt(df / chi_square)`` in Student's law."""
+    from scipy.special import ndtri
+
+    spread = math.sqrt(df) * _root(chi_square, reciprocal=True)
+    # The chance beyond each value, since a rank near 1 would lose the upper tail's digits.
+    tail = StudentT(df=df).sf(spread * np.abs(normal)).clip(min=1e-300)
+    return np.asarray(np.copysign(ndtri(tail), normal))
 
 
 def _root(variance: Array, reciprocal: bool) -> Array:
     if reciprocal:
         return 1 / np.sqrt(np.maximum(variance, 1e-300))
     return np.sqrt(np.clip(variance, 0, np.finfo(float).max))
-
-
-#: The type of a model's field that takes any of the above.
-Dependence = Annotated[Elliptical | GaussianCopula | StudentCopula, Field(discriminator="kind")]

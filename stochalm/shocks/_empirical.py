@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
 from stochalm._support import Array
-from stochalm.shocks._base import STANDARD_NORMAL, ShockLaw, floats
-from stochalm.shocks._likelihood import Shape, observations
+from stochalm.shocks._base import STANDARD_NORMAL, ShockLaw, floats, takes_uniforms
+from stochalm.shocks._likelihood import StandardFamily, observations
 
 _GRID_CELLS = 4096
 _NO_DENSITY = "an empirical shock has no density, so it has no likelihood"
@@ -31,6 +31,8 @@ class Empirical(ShockLaw):
     >>> float(Empirical(values=(-0.1, 0.0, 0.05, 0.2)).cdf(0.01))
     0.5
     """
+
+    _scores_follow_ppf: ClassVar[bool] = False
 
     kind: Literal["empirical"] = Field(default="empirical", description="The name in a study file.")
     values: tuple[float, ...] = Field(
@@ -65,6 +67,7 @@ class Empirical(ShockLaw):
         points, _, above = _distribution(self.values, self.draws)
         return _pick(points, np.searchsorted(-above[1:], -floats(p)), floats(p))
 
+    @takes_uniforms(2)  # For each of the observations that are added.
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         """Independent draws of shape ``size``."""
         picked = self._observations_at(STANDARD_NORMAL.rvs((*size, self.draws), rng))
@@ -85,10 +88,6 @@ class Empirical(ShockLaw):
             )
         return self.replace(draws=self.draws // steps_per_year)
 
-    @property
-    def _uniforms_per_draw(self) -> int | None:
-        return super()._uniforms_per_draw and 2 * self.draws
-
     def _at_scores(self, scores: Array) -> Array:
         return self._observations_at(scores) if self.draws == 1 else super()._at_scores(scores)
 
@@ -99,7 +98,7 @@ class Empirical(ShockLaw):
         ranks = (ndtr(scores) * ordered.size).astype(np.intp)
         return ordered[np.minimum(ranks, ordered.size - 1)]
 
-    def _summands(self) -> tuple[ShockLaw, int]:
+    def _as_sum(self) -> tuple[ShockLaw, int]:
         return self.replace(draws=1), self.draws
 
     @property
@@ -114,7 +113,7 @@ class Empirical(ShockLaw):
         return self.replace(values=tuple(loc / self.draws + scale * x for x in self.values))
 
     @classmethod
-    def _shapes(cls) -> tuple[Shape, ...]:
+    def _standard_family(cls) -> StandardFamily:
         raise ValueError(_NO_DENSITY)
 
 

@@ -3,27 +3,28 @@
 This is the one module that reads the private hooks of ``ShockLaw``.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
 
 from stochalm._support import Array
-from stochalm.shocks._base import NormalMixture, ShockLaw, Tails
-from stochalm.shocks._likelihood import Shape
+from stochalm.shocks._base import ShockLaw
+from stochalm.shocks._likelihood import StandardFamily
+from stochalm.shocks._tails import Tails
 
 
-@dataclass(frozen=True)
 class LawFacts:
     """The facts of one law. Those that take work, or can be refused, wait until they are read."""
 
-    #: The law's name in a chart.
-    label: str
-    has_density: bool
-    #: How many uniforms ``rvs`` takes for a draw, or None if that is not known.
-    uniforms_per_draw: int | None
-    #: The law's values with the ranks of some standard normal ones.
-    at_scores: Callable[[Array], Array]
-    _law: ShockLaw = field(repr=False)
+    def __init__(self, law: ShockLaw) -> None:
+        self._law = law
+        #: The law's name in a chart.
+        self.label: str = law._label
+        self.has_density: bool = law._has_density
+        #: Gives the law's values with the ranks of some standard normal ones.
+        self.at_scores = law._at_scores
+        #: Gives a law, and how many independent draws from it add up to one from this.
+        self.as_sum = law._as_sum
+        #: Gives the law as a normal one with a random variance, if it is known to be one.
+        self.normal_mixture = law._normal_mixture
 
     @property
     def size(self) -> float:
@@ -36,18 +37,24 @@ class LawFacts:
         return self._law._power_tails
 
     @property
-    def as_sum(self) -> tuple[ShockLaw, int]:
-        """A law, and how many independent draws from it add up to one from this."""
-        return self._law._summands()
+    def uniforms_per_draw(self) -> int | None:
+        """How many uniforms ``rvs`` takes for a draw, or None if that is not known."""
+        declared: int | None = getattr(self._law.rvs, "uniforms", None)
+        return declared and declared * self.as_sum()[1]
 
     @property
-    def normal_mixture(self) -> NormalMixture | None:
-        """The law as a normal one with a random variance, if it is known to be one."""
-        return self._law._normal_mixture()
+    def invertible(self) -> bool:
+        """Whether ``at_scores`` can stand for ``rvs``.
+
+        Not if a subclass changed the sampler and inherited quantiles, which are another law's.
+        """
+        family = type(self._law)
+        beside_ppf = family.rvs is family._rvs_beside_ppf and family._scores_follow_ppf
+        return beside_ppf or self.uniforms_per_draw is not None
 
 
 def law_facts(law: ShockLaw) -> LawFacts:
-    return LawFacts(law._label, law._has_density, law._uniforms_per_draw, law._at_scores, law)
+    return LawFacts(law)
 
 
 def with_parameters(law: ShockLaw, names: Collection[str]) -> ShockLaw:
@@ -67,15 +74,6 @@ def fit_residuals(
     return family._fit_residuals(values, method, fixed)
 
 
-class StandardFamily(NamedTuple):
-    """The members of a family that a process moves and rescales, by their shape parameters."""
-
-    shapes: tuple[Shape, ...]
-    member: Callable[[Sequence[float] | Array], ShockLaw]
-    #: At some values and shapes: the log density, and its derivatives in x and in each shape.
-    logpdf: Callable[[Array, Sequence[float] | Array], tuple[Array, Array, Array]]
-
-
 def standard_family(family: type[ShockLaw]) -> StandardFamily:
     """Raises ``ValueError`` if the law cannot be fitted along with a process."""
-    return StandardFamily(family._shapes(), family._standard, family._standard_logpdf)
+    return family._standard_family()

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +36,15 @@ class Shape:
     starts: tuple[float, ...]
 
 
+class StandardFamily(NamedTuple):
+    """The members of a family that a process moves and rescales, by the values of their shapes."""
+
+    shapes: tuple[Shape, ...]
+    member: Callable[[Array], ShockLaw]
+    #: At shapes and x: the log density, and its derivatives in x and in each shape (rows).
+    logpdf: Callable[[Array, Array], tuple[Array, Array, Array]]
+
+
 def shapes_of(law: type[ShockLaw]) -> tuple[Shape, ...]:
     """The numeric fields other than ``loc`` and ``scale``, within their declared limits."""
     shapes = []
@@ -63,23 +72,32 @@ def _starts(low: float, high: float) -> tuple[float, ...]:
     return (high - 1, high - 5) if math.isfinite(high) else (0.0,)
 
 
-def by_differences(law: type[ShockLaw], x: Array, shapes: Array) -> tuple[Array, Array, Array]:
-    """The standard member's log density and derivatives, with one-sided steps at a limit."""
-    standard = law._standard(shapes)
-    step = _STEP * np.maximum(1, np.abs(x))
-    in_shapes = np.empty((len(shapes), len(x)))
-    with np.errstate(invalid="ignore"):
-        in_x = (standard.logpdf(x + step) - standard.logpdf(x - step)) / (2 * step)
-        for i, shape in enumerate(law._shapes()):
-            width = _STEP * max(1, abs(shapes[i]))
-            below, above = shapes.copy(), shapes.copy()
-            below[i] = max(shapes[i] - width, shape.low)
-            above[i] = min(shapes[i] + width, shape.high)
-            rise = law._standard(above).logpdf(x) - law._standard(below).logpdf(x)
-            in_shapes[i] = rise / (above[i] - below[i])
-    # Beside the edge of the support a difference is infinite, and says nothing of the slope.
-    in_x, in_shapes = (np.where(np.isfinite(each), each, 0.0) for each in (in_x, in_shapes))
-    return standard.logpdf(x), in_x, in_shapes
+def family_by_differences(law: type[ShockLaw]) -> StandardFamily:
+    """The members with ``loc`` 0 and ``scale`` 1. At a shape's limit the step is one-sided."""
+    shapes = shapes_of(law)
+    position = {key: x for key, x in (("loc", 0.0), ("scale", 1.0)) if key in law.model_fields}
+
+    def member(values: Array) -> ShockLaw:
+        named = {shape.name: float(x) for shape, x in zip(shapes, values, strict=True)}
+        return law.model_validate(position | named)
+
+    def logpdf(values: Array, x: Array) -> tuple[Array, Array, Array]:
+        standard, step = member(values), _STEP * np.maximum(1, np.abs(x))
+        in_shapes = np.empty((len(shapes), len(x)))
+        with np.errstate(invalid="ignore"):
+            in_x = (standard.logpdf(x + step) - standard.logpdf(x - step)) / (2 * step)
+            for i, shape in enumerate(shapes):
+                width = _STEP * max(1, abs(values[i]))
+                below, above = values.copy(), values.copy()
+                below[i] = max(values[i] - width, shape.low)
+                above[i] = min(values[i] + width, shape.high)
+                rise = member(above).logpdf(x) - member(below).logpdf(x)
+                in_shapes[i] = rise / (above[i] - below[i])
+        # Beside the edge of the support a difference is infinite, and says nothing of the slope.
+        in_x, in_shapes = (np.where(np.isfinite(each), each, 0.0) for each in (in_x, in_shapes))
+        return standard.logpdf(x), in_x, in_shapes
+
+    return StandardFamily(shapes, member, logpdf)
 
 
 def observations(values: ArrayLike, law: type[ShockLaw], fixed: Mapping[str, object]) -> Array:

@@ -1,4 +1,4 @@
-"""A smooth law's quantile as a function of the normal score, from a table.
+"""A law's quantile as a function of the normal score, directly or from a table.
 
 Copulas and importance sampling need a quantile for every shock. Student's is slow, and the stable
 law's last bits depend on how many are asked for at once, which would make a scenario depend on the
@@ -11,7 +11,7 @@ tails. Scores beyond it, or in a piece that is not accurate enough, get the law'
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -22,6 +22,10 @@ from stochalm._support import Array
 if TYPE_CHECKING:
     from stochalm.shocks._base import ShockLaw
 
+# The least tail chance passed to a quantile function, so that no draw is infinite.
+_SMALLEST_CHANCE = 1e-300
+# Up to this normal score, a rank keeps 14 digits of the chance above it.
+_UPPER_TAIL = 2.0
 _LARGEST_SCORE = 8
 _PIECES_PER_UNIT = 32
 _DEGREE = 6
@@ -41,8 +45,21 @@ class _QuantileTable(NamedTuple):
     powers: Array
 
 
-def tabulated_at_scores(law: ShockLaw, scores: Array) -> Array:
+def quantiles_at_scores(law: ShockLaw, scores: Array) -> Array:
     """The values of ``law`` with the ranks of these standard normal ones."""
+    from scipy.special import ndtr
+
+    ranks = ndtr(np.minimum(scores, _UPPER_TAIL))
+    values = np.array(law.ppf(np.maximum(ranks, _SMALLEST_CHANCE)), dtype=float)
+    if (far := scores > _UPPER_TAIL).any():
+        values[far] = law.isf(np.maximum(ndtr(-scores[far]), _SMALLEST_CHANCE))
+    if np.isnan(values).any():
+        raise ValueError(f"the quantiles of {law!r} are NaN for some probabilities")
+    return values
+
+
+def tabulated_at_scores(law: ShockLaw, scores: Array) -> Array:
+    """The same values, from a table. The quantile function must be smooth."""
     table = _table(law)
     values = np.empty_like(scores, dtype=float)
     flat_scores, flat_values = np.ravel(scores, "K"), values.ravel("K")
@@ -58,7 +75,7 @@ def tabulated_at_scores(law: ShockLaw, scores: Array) -> Array:
             total += coefficients.take(piece, mode="clip")
         flat_values[batch] = table.median + table.width * np.sinh(total)
     missed = np.flatnonzero(np.isnan(flat_values))
-    flat_values[missed] = point_by_point(law._quantiles_at_scores, flat_scores[missed])
+    flat_values[missed] = point_by_point(partial(quantiles_at_scores, law), flat_scores[missed])
     return values
 
 
@@ -78,7 +95,7 @@ def _table(law: ShockLaw) -> _QuantileTable:
     pieces = np.arange(2 * _LARGEST_SCORE * _PIECES_PER_UNIT)
     scores = (pieces + (nodes[:, None] + 1) / 2) / _PIECES_PER_UNIT - _LARGEST_SCORE
     with np.errstate(all="ignore"):
-        heights = np.arcsinh((law._quantiles_at_scores(scores) - median) / width)
+        heights = np.arcsinh((quantiles_at_scores(law, scores) - median) / width)
         level = heights[_DEGREE // 2].copy()
         heights -= level
         last = np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE))[-1] @ heights

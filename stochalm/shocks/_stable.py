@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any, ClassVar, Literal, Self
 
@@ -13,11 +13,13 @@ from pydantic import Field, model_validator
 
 import stablecore as sc
 from stochalm._support import Array, warn
-from stochalm.shocks._base import NormalMixture, ShockLaw, Tails, floats, law_named
-from stochalm.shocks._likelihood import Shape, observations
+from stochalm.shocks._base import NormalMixture, ShockLaw, floats, law_named, takes_uniforms
+from stochalm.shocks._likelihood import Shape, StandardFamily, observations
+from stochalm.shocks._tails import Tails
 
 Form = Literal["S1", "S0", "GK", "CMS"]
 
+STABLE_SHAPES = Shape("alpha", 0.5, 2.0, (1.8, 1.5)), Shape("beta", -1.0, 1.0, (0.0,))
 _STANDARD_SCALE = math.sqrt(0.5)
 _STEEPEST = 1e100
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
@@ -80,6 +82,7 @@ class Stable(StableParameters):
         """The value with probability ``p`` above it, for each of ``p``."""
         return self.law.isf(p)
 
+    @takes_uniforms(2)
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         """Independent draws of shape ``size``, by the Chambers-Mallows-Stuck method."""
         return self.law.rvs(size, rng)
@@ -157,26 +160,21 @@ class Stable(StableParameters):
         return cls.fit(values, method=method, fixed=fixed)
 
     @classmethod
-    def _shapes(cls) -> tuple[Shape, ...]:
-        return Shape("alpha", 0.5, 2.0, (1.8, 1.5)), Shape("beta", -1.0, 1.0, (0.0,))
-
-    @classmethod
-    def _standard(cls, shapes: Sequence[float] | Array) -> Self:
+    def _standard_family(cls) -> StandardFamily:
         """In S0, which is smooth in alpha, and with the scale that makes alpha = 2 N(0, 1)."""
-        alpha, beta = shapes
-        return cls(alpha=alpha, beta=beta, scale=_STANDARD_SCALE, parameterization="S0")
 
-    @classmethod
-    def _standard_logpdf(
-        cls, x: Array, shapes: Sequence[float] | Array
-    ) -> tuple[Array, Array, Array]:
-        alpha, beta = shapes
-        value, gradient = sc.logpdf_gradient(
-            x, alpha, beta, 0.0, _STANDARD_SCALE, parameterization="S0"
-        )
-        # Far into a light tail a derivative overflows, and outside the support there is none.
-        slopes = np.nan_to_num(gradient.T.clip(-_STEEPEST, _STEEPEST))
-        return value, -slopes[2], slopes[:2]
+        def member(shapes: Array) -> Stable:
+            alpha, beta = shapes
+            return cls(alpha=alpha, beta=beta, scale=_STANDARD_SCALE, parameterization="S0")
+
+        def logpdf(shapes: Array, x: Array) -> tuple[Array, Array, Array]:
+            arguments = x, shapes[0], shapes[1], 0.0, _STANDARD_SCALE
+            value, gradient = sc.logpdf_gradient(*arguments, parameterization="S0")
+            # Far into a light tail a derivative overflows, and outside the support there is none.
+            slopes = np.nan_to_num(gradient.T.clip(-_STEEPEST, _STEEPEST))
+            return value, -slopes[2], slopes[:2]
+
+        return StandardFamily(STABLE_SHAPES, member, logpdf)
 
 
 class Normal(ShockLaw):
@@ -187,6 +185,8 @@ class Normal(ShockLaw):
     >>> round(float(Normal(sd=0.2).ppf(0.005)), 4)
     -0.5152
     """
+
+    _scores_follow_ppf: ClassVar[bool] = False
 
     kind: Literal["normal"] = Field(default="normal", description="The name in a study file.")
     sd: float = Field(default=1.0, ge=0, description="Standard deviation, in the shock's units.")
@@ -225,6 +225,7 @@ class Normal(ShockLaw):
 
         return self._at_scores(-ndtri(floats(p)))
 
+    @takes_uniforms(2)
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         """Independent draws of shape ``size``, from the stable sampler at alpha = 2."""
         if self.sd == 0:
@@ -283,14 +284,11 @@ class Normal(ShockLaw):
         return cls.fit(values, fixed={"loc": 0.0, "sd": float(values.std(ddof=1)), **(fixed or {})})
 
     @classmethod
-    def _shapes(cls) -> tuple[Shape, ...]:
-        return ()
+    def _standard_family(cls) -> StandardFamily:
+        def logpdf(shapes: Array, x: Array) -> tuple[Array, Array, Array]:
+            return -0.5 * x * x - _LOG_ROOT_TWO_PI, -x, np.empty((0, len(x)))
 
-    @classmethod
-    def _standard_logpdf(
-        cls, x: Array, shapes: Sequence[float] | Array
-    ) -> tuple[Array, Array, Array]:
-        return -0.5 * x * x - _LOG_ROOT_TWO_PI, -x, np.empty((0, len(x)))
+        return StandardFamily((), lambda shapes: cls(loc=0.0), logpdf)
 
 
 def stable_fields(law: sc.Stable) -> dict[str, object]:

@@ -1,18 +1,21 @@
 """The random numbers of one block of scenarios."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stochalm._support import Array
+from stochalm._support.arrays import sums_of_steps
 from stochalm._support.correlation import correlation_factor
 from stochalm._support.stopping import stop_if_abandoned
-from stochalm.shocks._base import ShockLaw
-from stochalm.shocks._dependence import Dependence, Elliptical, GaussianCopula
+from stochalm.shocks._base import ShockLaw, floats, takes_uniforms
+from stochalm.shocks._dependence import Dependence, Elliptical, GaussianCopula, join
+from stochalm.shocks._facts import law_facts
 from stochalm.shocks._stable import Normal
 
 # Part of what a seed means: another size would give other scenarios. With smaller blocks
@@ -87,13 +90,20 @@ class Streams:
         numpy.ndarray
             Shaped (scenario, step).
         """
-        if (uniforms := shock._uniforms_per_draw) is not None:
-            return self._fill(shock.rvs, uniforms, steps, stream)
-        # A sampler that takes an unknown number of uniforms cannot be skipped ahead. Drawing the
-        # whole block keeps each scenario's numbers the same whatever the count.
+        uniforms, bits = law_facts(shock).uniforms_per_draw, self._bits(stream)
+        rng = np.random.Generator(bits)
+        if uniforms and self.count == BLOCK_SIZE:
+            return shock.rvs((steps, BLOCK_SIZE), rng).T
         draws = np.empty((steps, self.count))
         for step, row in enumerate(draws):
-            row[:] = shock.rvs((BLOCK_SIZE,), self.generator(stream, step))[: self.count]
+            stop_if_abandoned()
+            if uniforms:
+                row[:] = shock.rvs((self.count,), rng)
+                bits.advance(uniforms * (BLOCK_SIZE - self.count))
+            else:
+                # Such a sampler cannot be skipped ahead. Drawing the whole block keeps each
+                # scenario's numbers the same whatever the count.
+                row[:] = shock.rvs((BLOCK_SIZE,), self.generator(stream, step))[: self.count]
         return draws.T
 
     def uniforms(self, steps: int, *, stream: int = 0) -> Array:
@@ -111,7 +121,7 @@ class Streams:
         ndarray
             Shaped (scenario, step).
         """
-        return self._fill(lambda size, rng: rng.random(size), 1, steps, stream)
+        return self.draw(_Uniform(), steps, stream=stream)
 
     def correlated(
         self,
@@ -145,7 +155,7 @@ class Streams:
         matrix = np.asarray(correlation, dtype=float)
         parts = 1
         if isinstance(shock, ShockLaw):
-            summand, parts = shock._summands()
+            summand, parts = law_facts(shock).as_sum()
             laws = [summand] * len(np.atleast_1d(matrix))
             dependence = dependence or Elliptical()
         else:
@@ -154,12 +164,8 @@ class Streams:
         normals = self._correlated_normals(matrix, steps * parts, stream)
         if len(laws) != len(normals):
             raise ValueError(f"{len(laws)} laws need a correlation matrix of as many rows")
-        joined = dependence._join(
-            normals, laws, lambda law: self.draw(law, steps * parts, stream=stream + len(laws))
-        )
-        if parts == 1:
-            return joined
-        return [sum((x[:, i::parts] for i in range(1, parts)), x[:, ::parts]) for x in joined]
+        common = partial(self.draw, steps=steps * parts, stream=stream + len(laws))
+        return [sums_of_steps(x, parts) for x in join(dependence, normals, laws, common)]
 
     def generator(self, stream: int, step: int) -> np.random.Generator:
         """A generator for one ``step`` of a ``stream``. Call it once, for one value a scenario.
@@ -180,14 +186,7 @@ class Streams:
         return np.random.Generator(self._bits(stream, step))
 
     def _correlated_normals(self, correlation: Array, steps: int, stream: int) -> list[Array]:
-        factor = correlation_factor(correlation)
-        normals = [self.draw(Normal(), steps, stream=stream + i) for i in range(len(factor))]
-        # In place from the last row up, and without BLAS, whose rounding depends on the count.
-        for i in range(len(factor) - 1, 0, -1):
-            normals[i] *= factor[i, i]
-            for j in np.flatnonzero(factor[i, :i]):
-                normals[i] += factor[i, j] * normals[j]
-        return normals
+        return correlated_normals(self, correlation, steps, stream)
 
     def _bits(self, *key: int) -> np.random.PCG64DXSM:
         # Each name adds four words, so a child's key is longer than any of its parent's.
@@ -196,20 +195,36 @@ class Streams:
         sequence = np.random.SeedSequence(self.seed, spawn_key=(self.block, *words, *key))
         return np.random.PCG64DXSM(sequence)
 
-    def _fill(
-        self,
-        sample: Callable[[tuple[int, ...], np.random.Generator], Array],
-        uniforms_per_draw: int,
-        steps: int,
-        stream: int,
-    ) -> Array:
-        bits = self._bits(stream)
-        rng = np.random.Generator(bits)
-        if self.count == BLOCK_SIZE:
-            return sample((steps, BLOCK_SIZE), rng).T
-        draws = np.empty((steps, self.count))
-        for row in draws:
-            stop_if_abandoned()
-            row[:] = sample((self.count,), rng)
-            bits.advance(uniforms_per_draw * (BLOCK_SIZE - self.count))
-        return draws.T
+
+def correlated_normals(source: Streams, correlation: Array, steps: int, stream: int) -> list[Array]:
+    """Standard normals for each row of the matrix, from ``stream`` and those after it."""
+    factor = correlation_factor(correlation)
+    normals = [source.draw(Normal(), steps, stream=stream + i) for i in range(len(factor))]
+    # In place from the last row up, and without BLAS, whose rounding depends on the count.
+    for i in range(len(factor) - 1, 0, -1):
+        normals[i] *= factor[i, i]
+        for j in np.flatnonzero(factor[i, :i]):
+            normals[i] += factor[i, j] * normals[j]
+    return normals
+
+
+class _Uniform(ShockLaw):
+    """The law of ``Streams.uniforms``, so that a subclass of the streams need only ``draw``."""
+
+    def logpdf(self, x: ArrayLike) -> Array:
+        return np.where((floats(x) >= 0) & (floats(x) < 1), 0.0, -np.inf)
+
+    def cdf(self, x: ArrayLike) -> Array:
+        return np.clip(floats(x), 0, 1)
+
+    def ppf(self, p: ArrayLike) -> Array:
+        return np.minimum(floats(p), 1 - 2.0**-53)
+
+    @takes_uniforms(1)
+    def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
+        return rng.random(size)
+
+    def _at_scores(self, scores: Array) -> Array:
+        from scipy.special import ndtr
+
+        return self.ppf(ndtr(scores))

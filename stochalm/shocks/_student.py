@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from stochalm._support import Array, bounded_exp
-from stochalm.shocks._base import NormalMixture, ShockLaw, floats
-from stochalm.shocks._likelihood import Shape, fit_fields
+from stochalm.shocks._base import NormalMixture, ShockLaw, floats, takes_uniforms
+from stochalm.shocks._likelihood import Shape, StandardFamily, fit_fields
 
 # Beyond this many scales the tail is a power law to rounding, and squares would soon overflow.
 _POWER_TAIL = 1e100
@@ -92,6 +92,7 @@ class StudentT(ShockLaw):
             size[far] = np.exp((self._log_tail_weight - np.log(both_tails[far] / 2)) / self.df)
         return floats(np.copysign(size.reshape(p.shape), p - 0.5))[()]
 
+    @takes_uniforms(2)
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         """Independent draws of shape ``size``, by Bailey's polar formula."""
         # The radius is sqrt(df * expm1(2 w)), arranged not to overflow.
@@ -135,30 +136,27 @@ class StudentT(ShockLaw):
         return cls(df=df, loc=loc, scale=scale)
 
     @classmethod
-    def _shapes(cls) -> tuple[Shape, ...]:
-        return (Shape("df", 2.05, 500.0, (8.0, 4.0)),)
-
-    @classmethod
-    def _standard(cls, shapes: Sequence[float] | Array) -> Self:
+    def _standard_family(cls) -> StandardFamily:
         """With variance 1."""
-        (df,) = shapes
-        return cls(df=df, scale=math.sqrt((df - 2) / df))
 
-    @classmethod
-    def _standard_logpdf(
-        cls, x: Array, shapes: Sequence[float] | Array
-    ) -> tuple[Array, Array, Array]:
-        from scipy.special import digamma
+        def member(shapes: Array) -> StudentT:
+            return cls(df=shapes[0], scale=math.sqrt((shapes[0] - 2) / shapes[0]))
 
-        df = float(shapes[0])
-        power, excess = (df + 1) / 2, df - 2
-        log_peak = math.lgamma(power) - math.lgamma(df / 2) - math.log(math.pi * excess) / 2
-        peak_slope = (digamma(power) - digamma(df / 2) - 1 / excess) / 2
-        squares = x * x
-        log_base = np.log1p(squares / excess)
-        in_x = -2 * power * x / (excess + squares)
-        in_df = peak_slope - log_base / 2 - x * in_x / (2 * excess)
-        return log_peak - power * log_base, in_x, in_df[None]
+        return StandardFamily((Shape("df", 2.05, 500.0, (8.0, 4.0)),), member, _standard_logpdf)
+
+
+def _standard_logpdf(shapes: Array, x: Array) -> tuple[Array, Array, Array]:
+    from scipy.special import digamma
+
+    df = float(shapes[0])
+    power, excess = (df + 1) / 2, df - 2
+    log_peak = math.lgamma(power) - math.lgamma(df / 2) - math.log(math.pi * excess) / 2
+    peak_slope = (digamma(power) - digamma(df / 2) - 1 / excess) / 2
+    squares = x * x
+    log_base = np.log1p(squares / excess)
+    in_x = -2 * power * x / (excess + squares)
+    in_df = peak_slope - log_base / 2 - x * in_x / (2 * excess)
+    return log_peak - power * log_base, in_x, in_df[None]
 
 
 class ChiSquare(ShockLaw):
@@ -176,11 +174,6 @@ class ChiSquare(ShockLaw):
 
         return floats(gammainc(self.df / 2, np.maximum(x, 0) / 2))
 
-    def sf(self, x: ArrayLike) -> Array:
-        from scipy.special import gammaincc
-
-        return floats(gammaincc(self.df / 2, np.maximum(x, 0) / 2))
-
     def ppf(self, p: ArrayLike) -> Array:
         from scipy.special import gammaincinv
 
@@ -193,10 +186,6 @@ class ChiSquare(ShockLaw):
 
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         return rng.chisquare(self.df, size)
-
-    @property
-    def _uniforms_per_draw(self) -> None:
-        return None
 
 
 def _beta_isf(a: float, b: float, chances: Array) -> Array:

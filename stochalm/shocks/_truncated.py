@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,10 @@ from pydantic import Field, model_validator
 
 from stochalm._support import Array
 from stochalm._support.derived import derived
-from stochalm.shocks._base import ShockLaw, floats
-from stochalm.shocks._likelihood import Shape, fit_fields, observations
+from stochalm.shocks._base import ShockLaw, floats, takes_uniforms
+from stochalm.shocks._likelihood import StandardFamily, fit_fields, observations
 from stochalm.shocks._scores import point_by_point
-from stochalm.shocks._stable import Stable, StableParameters, stable_fields
+from stochalm.shocks._stable import STABLE_SHAPES, Stable, StableParameters, stable_fields
 
 # Cutoffs that keep less than this are more likely to be in the wrong units than meant.
 _LEAST_KEPT = 1e-6
@@ -38,6 +38,8 @@ class TruncatedStable(StableParameters):
     >>> law.cdf([-0.25, 0.2]).tolist()
     [0.0, 1.0]
     """
+
+    _scores_follow_ppf: ClassVar[bool] = False
 
     kind: Literal["truncated-stable"] = Field(
         default="truncated-stable", description="The name in a study file."
@@ -110,6 +112,7 @@ class TruncatedStable(StableParameters):
             values[side] = invert(floats(chances)[side])
         return floats(np.clip(values, *self._ends))[()]
 
+    @takes_uniforms(2)
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         """The uncut law's draws of shape ``size``, with those beyond a cutoff replaced.
 
@@ -148,7 +151,7 @@ class TruncatedStable(StableParameters):
         """
         data = observations(values, cls, fixed or {})
         held = {"lower": float(data.min()), "upper": float(data.max()), "parameterization": "S0"}
-        return fit_fields(cls, data, held | dict(fixed or {}), Stable._shapes())
+        return fit_fields(cls, data, held | dict(fixed or {}), STABLE_SHAPES)
 
     def per_step(self, steps_per_year: int) -> Self:
         """The uncut law's step with the same cutoffs, since an extreme year is one extreme step.
@@ -173,7 +176,7 @@ class TruncatedStable(StableParameters):
         return self.replace(**stable_fields(self._whole.to(other.parameterization)))
 
     @classmethod
-    def _shapes(cls) -> tuple[Shape, ...]:
+    def _standard_family(cls) -> StandardFamily:
         raise ValueError(
             "cutoffs cannot be fitted along with a process; fit stable shocks, "
             "and then set shock.lower and shock.upper"

@@ -77,9 +77,11 @@ def test_the_proposal_has_the_density_that_its_weights_assume():
     bands = Bands.down_to(1e-4)
     tables = rng.dirichlet(np.ones(4 * bands.probabilities.size), 2).reshape(2, 2, 2, -1)
     shifts = rng.normal(size=(4, 2))
-    proposal = Proposal(bands, np.array([0.1, 0.2, 0.3, 0.4]), shifts, dict(enumerate(tables, 2)))
+    proposal = Proposal(
+        {}, bands, np.array([0.1, 0.2, 0.3, 0.4]), shifts, dict(enumerate(tables, 2))
+    )
     scores = rng.normal(size=(2, count))
-    proposal.tilt(scores, rng.random((5, count)))
+    proposal.redraw(scores, rng.random((5, count)))
     weights = proposal.densities(proposal.survey(scores)).weights
     cells = list(itertools.pairwise([-np.inf, -3.3, -2, 0, 2, 3.3, np.inf]))
     for box in itertools.product(cells, repeat=2):
@@ -94,7 +96,7 @@ def test_a_burst_has_the_density_that_its_weights_assume():
     edges, starts = np.array([[0, 2, 3, 5], [5, 6, 7, 8]]), np.array([0.7, 0.3])
     burst = Burst(edges, 2, starts, np.array([-0.4, 0.3]), np.array([1.3, 1.1]))
     scores = rng.normal(size=(8, count))
-    burst.tilt(scores, np.arange(count), rng.random(count))
+    burst.redraw(scores, np.arange(count), rng.random(count))
     weights = 1 / burst.density_by_start(burst.sums(scores)).sum(axis=0)
     assert np.mean(weights * (scores < -1), axis=1) == pytest.approx(stats.norm.cdf(-1), abs=0.005)
 

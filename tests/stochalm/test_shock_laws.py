@@ -15,6 +15,7 @@ from stochalm._studies import bundled_studies
 from stochalm._studies.changes import changed
 from stochalm.models import Streams
 from stochalm.shocks import Empirical, Normal, ShockLaw, Stable, StudentT, TruncatedStable
+from stochalm.shocks._facts import standard_family
 
 
 class Laplace(ShockLaw):
@@ -202,9 +203,10 @@ def _stable_s0(x, alpha, beta):
 )
 def test_the_standard_member_and_its_derivatives(law, shapes, exact):
     point = [-1.3, *shapes]
-    value, in_x, in_shapes = law._standard_logpdf(np.array([-1.3]), shapes)
+    family = standard_family(law)
+    value, in_x, in_shapes = family.logpdf(np.array(shapes), np.array([-1.3]))
     assert value[0] == pytest.approx(float(exact(*point)))
-    assert law._standard(shapes).logpdf(-1.3) == pytest.approx(value[0])
+    assert family.member(shapes).logpdf(-1.3) == pytest.approx(value[0])
     for found, step in zip([in_x, *in_shapes], 1e-5 * np.eye(len(point)), strict=True):
         slope = (exact(*(point + step)) - exact(*(point - step))) / 2e-5
         assert found[0] == pytest.approx(float(slope), rel=1e-6)

@@ -1,5 +1,6 @@
 """Importance sampling for any model that draws through ``Streams``.
 
-``pilot`` finds the model's ``sources`` of randomness and learns a ``proposal`` for them, by the
-updates in ``learning``. ``tilted`` then hands the model its shocks from that proposal.
+A run is *focused* on a ruin probability by drawing its shocks from a *proposal*, a law under which
+such losses are common. ``pilot`` learns the ``proposal``, by the updates in ``learning``, and
+``streams`` hands the model its shocks.
 """

@@ -65,7 +65,7 @@ class Burst:
             for length in _LENGTHS_IN_SPANS
         )
 
-    def tilt(self, scores: Array, chosen: NDArray[np.intp], uniforms: Array) -> None:
+    def redraw(self, scores: Array, chosen: NDArray[np.intp], uniforms: Array) -> None:
         """Give the ``chosen`` scenarios a burst, in place."""
         first = self.starts.cumsum()[:-1].searchsorted(uniforms, "right")
         for edges, mean, spread in zip(self.edges, self.means, self.spreads, strict=True):

@@ -4,7 +4,6 @@ This is the cross-entropy method (Rubinstein and Kroese 2004) for a mixture, who
 those of the EM algorithm (Cappé and others 2008), with the noise smoothed out at each step.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from stochalm._engine.focus.bursts import Burst
 from stochalm._engine.focus.proposal import JUMPS, Bands, Densities, Outliers, Proposal
 from stochalm._engine.focus.smoothing import denoised, pooled
+from stochalm._engine.focus.streams import Sources
 from stochalm._measures.ranking import effective_count
 from stochalm._support import Array
 
@@ -26,20 +26,19 @@ _LARGEST_SHIFT = 6.0
 _SPANS_A_STREAM = 6
 
 
-def first_proposal(streams: Sequence[slice], probability: float) -> Proposal:
+def first_proposal(sources: Sources, probability: float) -> Proposal:
     """A drift down, a drift up, and jumps as deep as one shock must go to be this rare."""
+    streams = list(sources.values())
     shocks, bursts = streams[-1].stop, Burst.untrained(streams)
     bands = Bands.down_to(probability / shocks)
     jumps = {number: _anywhere(shocks, bands, count) for number, count in enumerate(JUMPS) if count}
     shifts = np.outer([-1, 1, 0, 0], np.full(shocks, _FIRST_SHIFT / np.sqrt(shocks)))
     shares = np.array([0.2, 0.2, 0.45, 0.15, *(0.2 for _ in bursts)])
-    return Proposal(bands, shares / shares.sum(), shifts, jumps, bursts)
+    return Proposal(sources, bands, shares / shares.sum(), shifts, jumps, bursts)
 
 
-def improved(
-    proposal: Proposal, scores: Array, weights: Array, streams: Sequence[slice]
-) -> Proposal:
-    """The proposal moved toward these scenarios. ``streams`` group the shocks that run in time."""
+def improved(proposal: Proposal, scores: Array, weights: Array) -> Proposal:
+    """The proposal moved toward these scenarios."""
     _, outliers, sums = survey = proposal.survey(scores)
     for iteration in range(_ITERATIONS):
         densities = proposal.densities(survey)
@@ -52,18 +51,18 @@ def improved(
         proposal = replace(
             proposal,
             shares=shares / shares.sum(),
-            shifts=_shifts(scores, outliers, densities, membership[: len(JUMPS)], streams),
+            shifts=_shifts(scores, outliers, densities, membership[: len(JUMPS)], proposal.sources),
             bursts=tuple(
                 burst.improved(sums, row)
                 for burst, row in zip(proposal.bursts, membership[len(JUMPS) :], strict=True)
             ),
             jumps={
-                number: _jumps(proposal, number, outliers, jumped, membership[number], streams)
+                number: _jumps(proposal, number, outliers, jumped, membership[number])
                 for number, jumped in densities.jumped.items()
             },
         )
         if iteration == 0:
-            proposal = _split(proposal, scores, membership[:2].sum(axis=0), streams)
+            proposal = _split(proposal, scores, membership[:2].sum(axis=0))
     return proposal
 
 
@@ -75,11 +74,7 @@ def _anywhere(shocks: int, bands: Bands, count: int) -> Array:
 
 
 def _shifts(
-    scores: Array,
-    outliers: Outliers,
-    densities: Densities,
-    membership: Array,
-    streams: Sequence[slice],
+    scores: Array, outliers: Outliers, densities: Densities, membership: Array, sources: Sources
 ) -> Array:
     """Each component's mean of the scores that did not jump."""
     totals = membership.sum(axis=1, keepdims=True) + np.finfo(float).tiny
@@ -91,7 +86,7 @@ def _shifts(
         means[number] /= np.maximum(1 - np.bincount(outliers.shock, shares, len(scores)), 0.2)
 
     def smoothed(rows: Array, noise: Array) -> Array:
-        return np.hstack([denoised(rows[:, stream], noise) for stream in streams])
+        return np.hstack([denoised(rows[:, stream], noise) for stream in sources.values()])
 
     # The components mostly lean the same way, and all the scenarios show that way more clearly.
     noise = np.array([1 / effective_count(membership.sum(axis=0))])
@@ -103,18 +98,13 @@ def _shifts(
 
 
 def _jumps(
-    proposal: Proposal,
-    number: int,
-    outliers: Outliers,
-    jumped: Array,
-    membership: Array,
-    streams: Sequence[slice],
+    proposal: Proposal, number: int, outliers: Outliers, jumped: Array, membership: Array
 ) -> Array:
     shape = proposal.jumps[number].shape
     membership = membership / (membership.sum() + np.finfo(float).tiny)
     seen = np.bincount(outliers.cell, jumped * membership[outliers.scenario], int(np.prod(shape)))
     counts: Array = seen.astype(float).reshape(shape) * effective_count(membership)
-    counts = np.concatenate([pooled(counts[stream]) for stream in streams])
+    counts = np.concatenate([pooled(counts[stream]) for stream in proposal.sources.values()])
     # A larger shock in the same place is seldom less harmful, so it is made no less likely.
     probabilities = proposal.bands.probabilities
     counts = np.maximum.accumulate(counts / probabilities, axis=2) * probabilities
@@ -124,7 +114,7 @@ def _jumps(
     return chances
 
 
-def _split(proposal: Proposal, scores: Array, weights: Array, streams: Sequence[slice]) -> Proposal:
+def _split(proposal: Proposal, scores: Array, weights: Array) -> Proposal:
     """Part the two components without jumps along the direction in which their scenarios spread.
 
     EM alone would keep them together, even when losses come from both a rise and a fall.
@@ -132,7 +122,7 @@ def _split(proposal: Proposal, scores: Array, weights: Array, streams: Sequence[
     starts = np.concatenate(
         [
             np.unique(np.linspace(each.start, each.stop, _SPANS_A_STREAM, False, dtype=int))
-            for each in streams
+            for each in proposal.sources.values()
         ]
     )
     sizes = np.diff(starts, append=len(scores))

@@ -7,15 +7,15 @@ Pilot scenarios enter no result, so the main run's estimates are unbiased.
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._engine import blocks
 from stochalm._engine.focus.learning import first_proposal, improved
-from stochalm._engine.focus.sources import Key, find_sources
-from stochalm._engine.focus.streams import Tilt, TiltedStreams
+from stochalm._engine.focus.proposal import Proposal
+from stochalm._engine.focus.streams import Sources, find_sources, focused_streams
 from stochalm._measures.ranking import effective_count
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, warn
@@ -39,10 +39,6 @@ _SLOW_SECONDS = 0.1
 Projector = Callable[[Sequence[Scenarios]], Iterable[Mapping[str, Array]]]
 
 
-class _NoHelpError(Exception):
-    """Why plain sampling is to be used."""
-
-
 @dataclass(frozen=True)
 class _WorstScenarios:
     """A round's worst scenarios. ``rare_enough`` if as rare as the focus."""
@@ -63,17 +59,6 @@ class _WorstScenarios:
         return float(chance * (1 - chance) / variance) if variance > 0 else np.inf
 
 
-def learn_tilt(
-    model: Model, product: Product, probability: float, seed: int, project: Projector, pieces: int
-) -> Tilt | None:
-    """The tilt for this ruin probability, or None with a warning if none would help."""
-    try:
-        return _learn(model, product, probability, seed, project, pieces)
-    except _NoHelpError as reason:
-        warn(f"focus = {probability:g} was not used, and the scenarios are plain ones: {reason}")
-        return None
-
-
 def losses(product: Product, outcomes: Mapping[str, Array]) -> Array:
     """What a run is focused on: the capital needed, or failing that the headline's bad tail."""
     if product.capital in outcomes:
@@ -86,20 +71,35 @@ def losses(product: Product, outcomes: Mapping[str, Array]) -> Array:
     return outcomes[product.headline] * (1 if product.adverse_tail == "upper" else -1)
 
 
+def learn_proposal(
+    model: Model, product: Product, probability: float, seed: int, project: Projector, pieces: int
+) -> Proposal | None:
+    """The proposal for this ruin probability, or None with a warning if none would help."""
+    found = _learn(model, product, probability, seed, project, pieces)
+    if isinstance(found, Proposal):
+        return found
+    warn(f"focus = {probability:g} was not used, and the scenarios are plain ones: {found}")
+    return None
+
+
 def _learn(
     model: Model, product: Product, probability: float, seed: int, project: Projector, pieces: int
-) -> Tilt:
+) -> Proposal | str:
+    """The proposal, or the reason why there is none."""
     years = product.horizon()
     if not (sources := find_sources(model, years)):
-        raise _NoHelpError("the model takes nothing from streams.draw or streams.uniforms")
-    streams = list(sources.values())
-    _check_scenarios_apart(model, years, sources, streams[-1].stop)
-    tilt = Tilt(sources, first_proposal(streams, probability))
+        return "the model takes nothing from streams.draw or streams.uniforms"
+    if _shares_shocks(model, years, sources):
+        return (
+            "the model shares shocks between scenarios, as antithetic pairs or matched "
+            "moments do, so no scenario has a weight of its own"
+        )
+    proposal = first_proposal(sources, probability)
     kept: list[_WorstScenarios] = []
     slow = False
     for number in range(_MOST_ROUNDS):
-        tilted = tilt.streams(Streams(seed, _FIRST_BLOCK + number, ROUND_SIZE))
-        scenarios = blocks.prepare(product, blocks.generate(model, years, tilted))
+        streams = proposal.streams(Streams(seed, _FIRST_BLOCK + number, ROUND_SIZE))
+        scenarios = blocks.prepare(product, blocks.generate(model, years, streams))
         start = time.monotonic()
         parts = list(scenarios.blocks(-(-ROUND_SIZE // pieces))) if slow else [scenarios]
         found = np.concatenate([losses(product, part) for part in project(parts)])
@@ -107,25 +107,25 @@ def _learn(
         if found.min() == found.max():
             if kept or number < 2:
                 continue
-            raise _NoHelpError(f"a pilot of {3 * ROUND_SIZE:,} scenarios found no loss")
-        weights = tilt.weights(tilted)
+            return f"a pilot of {3 * ROUND_SIZE:,} scenarios found no loss"
+        weights = proposal.weights(streams)
         rows, rare_enough = _worst_rows(found, weights, _AIM_FACTOR * probability)
-        latest = _WorstScenarios(tilted.scores[:, rows], weights[rows], rare_enough)
+        latest = _WorstScenarios(streams.scores[:, rows], weights[rows], rare_enough)
         kept = [each for each in kept if each.rare_enough] + [latest]
         scores = np.hstack([each.scores for each in kept])
         # Each round counts by its precision.
         pooled = np.hstack([each.weights * each.effective / each.weights.sum() for each in kept])
-        tilt = replace(tilt, proposal=improved(tilt.proposal, scores, pooled, streams))
+        proposal = improved(proposal, scores, pooled)
         if rare_enough and number > 0 and effective_count(pooled) >= _ENOUGH:
             break
     if not kept:
-        raise _NoHelpError("the pilot found no loss")
+        return "the pilot found no loss"
     if latest.effective < _FEWEST or latest.gain < _LEAST_GAIN:
-        raise _NoHelpError(
+        return (
             "the pilot's weights degenerated, or gained nothing. The losses may come from "
             "randomness that cannot be tilted, such as streams.generator"
         )
-    return tilt
+    return proposal
 
 
 def _worst_rows(found: Array, weights: Array, probability: float) -> tuple[NDArray[np.intp], bool]:
@@ -143,23 +143,19 @@ def _worst_rows(found: Array, weights: Array, probability: float) -> tuple[NDArr
     return order[:count], bool(totals[count - 1] <= 2 * probability * found.size or at == at_focus)
 
 
-def _check_scenarios_apart(
-    model: Model, years: int, sources: Mapping[Key, slice], rows: int
-) -> None:
+def _shares_shocks(model: Model, years: int, sources: Sources) -> bool:
     """A weight belongs to one scenario's shocks, so those must reach no other scenario."""
-    count, rng = 8, np.random.default_rng(0)
-    scores, others = rng.standard_normal((2, rows, count))
+    count, rows = 8, max(each.stop for each in sources.values())
+    scores, others = np.random.default_rng(0).standard_normal((2, rows, count))
 
     def paths(scores: Array) -> list[Array]:
-        streams = TiltedStreams(0, 0, count, sources=sources, scores=scores)
+        streams = focused_streams(Streams(0, 0, count), sources, scores)
         scenarios = blocks.generate(model, years, streams)
         return [scenarios[name] for name in scenarios.names]
 
     before = paths(scores)
-    for same in (np.arange(count) % 2 == 1, np.arange(count) >= count // 2):
-        for ours, theirs in zip(before, paths(np.where(same, scores, others)), strict=True):
-            if not np.allclose(ours[same], theirs[same], rtol=1e-9, atol=0, equal_nan=True):
-                raise _NoHelpError(
-                    "the model shares shocks between scenarios, as antithetic pairs or matched "
-                    "moments do, so no scenario has a weight of its own"
-                )
+    return not all(
+        np.allclose(ours[same], theirs[same], rtol=1e-9, atol=0, equal_nan=True)
+        for same in (np.arange(count) % 2 == 1, np.arange(count) >= count // 2)
+        for ours, theirs in zip(before, paths(np.where(same, scores, others)), strict=True)
+    )

@@ -13,20 +13,23 @@ Scores are shaped (shock, scenario).
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._engine.focus.bursts import Burst, SpanSums
+from stochalm._engine.focus.streams import FocusedStreams, Sources, focused_streams
 from stochalm._support import Array
+from stochalm.shocks import Normal
+from stochalm.shocks._streams import Streams
 
 PLAIN_SHARE = 0.05
 #: The number of jumps in each component. Two without any serve losses with two distinct causes.
 JUMPS = (0, 0, 1, 2)
 #: For each scenario: its component, and for each jump a cell and a place within the band.
-UNIFORMS_A_SCENARIO = 1 + 2 * max(JUMPS)
+_UNIFORMS_A_SCENARIO = 1 + 2 * max(JUMPS)
 
 _FIRST_BAND = 1.5
 _BAND_WIDTH = 0.5  # In powers of ten of the tail probability.
@@ -102,15 +105,31 @@ class Proposal:
 
     An entry of ``jumps`` holds the chances of the cells (shock, side, band), lower side first.
     The ``bursts`` have the last of the shares, and no shifts.
+
+    It is all that a worker needs to draw and weigh a block.
     """
 
+    sources: Sources
     bands: Bands
     shares: Array
     shifts: Array
     jumps: dict[int, Array]
     bursts: tuple[Burst, ...] = ()
 
-    def tilt(self, scores: Array, uniforms: Array) -> None:
+    def streams(self, plain: Streams) -> FocusedStreams:
+        """The scenarios of ``plain``, each of which still depends on its own position alone."""
+        scores = np.empty((self.shifts.shape[1], plain.count))
+        for place, rows in self.sources.items():
+            source = reduce(Streams.child, place.children, plain)
+            scores[rows] = source.draw(Normal(), rows.stop - rows.start, stream=place.number).T
+        self.redraw(scores, plain.child("stochalm.focus").uniforms(_UNIFORMS_A_SCENARIO).T)
+        return focused_streams(plain, self.sources, scores)
+
+    def weights(self, streams: FocusedStreams) -> Array:
+        """Each scenario's plain density over that under the proposal."""
+        return self.densities(self.survey(streams.scores)).weights
+
+    def redraw(self, scores: Array, uniforms: Array) -> None:
         """Turn plain scores into draws from the proposal, in place."""
         from scipy.special import ndtri
 
@@ -130,7 +149,7 @@ class Proposal:
                 scores[shock, chosen] = (1 - 2 * side) * ndtri(tail)
         for number, burst in enumerate(self.bursts, len(JUMPS)):
             chosen = np.flatnonzero(component == number)
-            burst.tilt(scores, chosen, uniforms[1, chosen])
+            burst.redraw(scores, chosen, uniforms[1, chosen])
 
     def survey(self, scores: Array) -> Survey:
         sums = self.bursts[0].sums(scores) if self.bursts else SpanSums(*np.empty((2, 0)))

@@ -1,7 +1,6 @@
 """What focusing a run has bought."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -30,12 +29,12 @@ class Focusing:
     effective_scenarios: float
     gain: float
 
-    @classmethod
-    def _of(cls, probability: float, losses: Array, weights: Array) -> Self:
-        ranking = WeightedRanking(losses, weights, LEVEL)
-        reserve = ranking.values[ranking.position(1 - probability)]
-        ruined = losses > reserve if reserve < ranking.values[-1] else losses >= reserve
-        terms = np.where(ruined, weights, 0)
-        chance, variance = float(terms.mean()), float(terms.var())
-        gain = chance * (1 - chance) / variance if variance > 0 and chance < 1 else 1.0
-        return cls(probability, effective_count(weights), gain)
+
+def focusing(probability: float, losses: Array, weights: Array) -> Focusing:
+    ranking = WeightedRanking(losses, weights, LEVEL)
+    reserve = ranking.values[ranking.position(1 - probability)]
+    ruined = losses > reserve if reserve < ranking.values[-1] else losses >= reserve
+    terms = np.where(ruined, weights, 0)
+    chance, variance = float(terms.mean()), float(terms.var())
+    gain = chance * (1 - chance) / variance if variance > 0 and chance < 1 else 1.0
+    return Focusing(probability, effective_count(weights), gain)

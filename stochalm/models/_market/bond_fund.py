@@ -1,6 +1,6 @@
 """A bond fund whose return follows one point of the yield curve."""
 
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -49,13 +49,19 @@ class BondFund(Parameters):
         check_is_standard(self.shock, self.volatility)
         return self
 
-    def _draw(self, streams: Streams, years: int) -> Draws:
-        return {"shock": streams.draw(self.shock, 12 * years)}
 
-    def _log_returns(self, yields: Array, shocks: Array) -> Array:
+class FundMember(NamedTuple):
+    """A bond fund at work in a market, where it draws as a model does."""
+
+    fund: BondFund
+
+    def draw(self, streams: Streams, years: int) -> Draws:
+        return {"shock": streams.draw(self.fund.shock, 12 * years)}
+
+    def log_returns(self, yields: Array, shocks: Array) -> Array:
         """From monthly yields and shocks, both shaped (scenario, month)."""
         opening, closing = yields[:, :-1], yields[:, 1:]
-        returns = (opening + self.spread) / 12 - self.duration * (closing - opening)
-        deviation = self.volatility * np.sqrt(np.maximum(opening, 0))
+        returns = (opening + self.fund.spread) / 12 - self.fund.duration * (closing - opening)
+        deviation = self.fund.volatility * np.sqrt(np.maximum(opening, 0))
         returns += deviation * np.clip(shocks, -LARGEST_SHOCK, LARGEST_SHOCK)
         return np.log1p(np.maximum(returns, _LEAST_GROWTH - 1))

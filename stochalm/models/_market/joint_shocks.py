@@ -1,28 +1,54 @@
-"""From a market's names and correlations to shocks that its members can use."""
+"""Correlating the shocks of models that know nothing of each other.
+
+A member's recorded inputs show where each comes from and what law it has. The market draws those
+that it correlates jointly, and gives the member streams that hand them over when asked. The
+member's own code is the same in a market as alone.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from stochalm._support import Array
 from stochalm._support.correlation import correlation_factor
 from stochalm.dependence import Dependence
+from stochalm.shocks._inputs import Drawing, Input, Place, inputs
 from stochalm.shocks._streams import Streams
-from stochalm.shocks._supplied_streams import NamedShock, Place
 
 # Published matrices are rounded to three decimals.
 _CORRELATION_ROUNDING = 1e-3
 
 
+class MemberShock(NamedTuple):
+    """An input of a member: as it is drawn for one year, and its steps for each further year."""
+
+    member: str
+    first_year: Input
+    per_year: int
+
+
+def member_shocks(member: str, model: Drawing) -> dict[str, MemberShock]:
+    """The inputs that ``draw`` returns just as it got them from its streams, year after year."""
+    one, two = ({name: x for x in inputs(model, years) for name in x.names} for years in (1, 2))
+    return {
+        name: MemberShock(member, first, per_year)
+        for name, first in one.items()
+        if name in two and (per_year := two[name].steps - first.steps) > 0
+    }
+
+
 @dataclass(frozen=True)
 class JointShocks:
-    """The shocks that a market draws together: for each row of ``matrix``, a member and a shock."""
+    """The shocks that a market draws together, one for each row of ``matrix``.
 
-    rows: Sequence[tuple[str, NamedShock]]
+    For a shock that its member correlates itself, the market supplies the underlying normal.
+    """
+
+    rows: Sequence[MemberShock]
     matrix: Array
 
     @classmethod
@@ -30,7 +56,7 @@ class JointShocks:
         cls,
         names: Sequence[str],
         correlation: float | Sequence[Sequence[float]],
-        members: Mapping[str, Mapping[str, NamedShock]],
+        members: Mapping[str, Mapping[str, MemberShock]],
     ) -> Self:
         """Look up ``names`` among the members' shocks, and check that they can be correlated so."""
         rows = [_look_up(name, members) for name in names]
@@ -44,18 +70,19 @@ class JointShocks:
         else:
             matrix = np.where(np.eye(size), 1.0, correlation)
         for i, j in combinations(range(size), 2):
-            (member, shock), (other_member, other) = rows[i], rows[j]
+            (member, shock, per_year), (other_member, other, other_per_year) = rows[i], rows[j]
             pair = f"{names[i]} and {names[j]}"
-            if shock.per_year != other.per_year:
+            if per_year != other_per_year:
                 raise ValueError(
-                    f"{pair} cannot be correlated: they are drawn {shock.per_year} and "
-                    f"{other.per_year} times a year"
+                    f"{pair} cannot be correlated: they are drawn {per_year} and "
+                    f"{other_per_year} times a year"
                 )
             if member != other_member:
                 continue
-            if shock.place == other.place:
+            if shock.stream == other.stream:
                 raise ValueError(f"correlated: {pair} are the same shock")
-            own = shock.correlation_with(other)
+            one_call = shock.correlations and shock.stream[:2] == other.stream[:2]
+            own = shock.correlations[other.stream.row or 0] if one_call else 0.0
             if not isinstance(correlation, Sequence):
                 matrix[i, j] = matrix[j, i] = own
             elif abs(matrix[i, j] - own) > _CORRELATION_ROUNDING:
@@ -73,15 +100,15 @@ class JointShocks:
         """Each member's shocks, by the place where it will ask for them."""
         supplied: dict[str, dict[Place, Array]] = defaultdict(dict)
         if self.rows:
-            steps = [shock.per_year * years + shock.extra for _, shock in self.rows]
-            laws = [shock.law for _, shock in self.rows]
+            steps = [row.first_year.steps + row.per_year * (years - 1) for row in self.rows]
+            laws = [row.first_year.law for row in self.rows]
             joint = streams.correlated(laws, self.matrix, max(steps), dependence=dependence)
-            for (member, shock), values, wanted in zip(self.rows, joint, steps, strict=True):
-                supplied[member][shock.place] = values[:, :wanted]
+            for row, values, wanted in zip(self.rows, joint, steps, strict=True):
+                supplied[row.member][row.first_year.stream] = values[:, :wanted]
         return supplied
 
 
-def _look_up(name: str, members: Mapping[str, Mapping[str, NamedShock]]) -> tuple[str, NamedShock]:
+def _look_up(name: str, members: Mapping[str, Mapping[str, MemberShock]]) -> MemberShock:
     member, _, key = name.partition(".")
     if member not in members:
         raise ValueError(f"correlated: no member named {member!r}; there are {', '.join(members)}")
@@ -95,4 +122,4 @@ def _look_up(name: str, members: Mapping[str, Mapping[str, NamedShock]]) -> tupl
     if key not in shocks:
         choices = ", ".join(f"{member}.{each}" for each in shocks)
         raise ValueError(f"correlated: {name!r} is not one shock; choose from {choices}")
-    return member, shocks[key]
+    return shocks[key]

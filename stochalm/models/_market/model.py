@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
@@ -13,17 +13,19 @@ from stochalm._curves import rate_maturities, rate_name
 from stochalm._scenarios import Scenarios
 from stochalm._scenarios.scenarios import mark_no_mean, series_without_mean
 from stochalm._support import Array, Quantity, accumulate, bounded_exp
+from stochalm._support.arrays import sums_of_steps
 from stochalm._support.derived import derived
 from stochalm._support.kinds import ByKind
 from stochalm.dependence import Dependence, Elliptical, GaussianCopula
 from stochalm.models._base import KINDS, Draws, Model
 from stochalm.models._equity_index import EquityIndex
-from stochalm.models._market.bond_fund import BondFund
-from stochalm.models._market.joint_shocks import JointShocks
+from stochalm.models._market.bond_fund import BondFund, FundMember
+from stochalm.models._market.joint_shocks import JointShocks, member_shocks
 from stochalm.models._rates.base import Correlation, StepsPerYear
 from stochalm.shocks import Stable
+from stochalm.shocks._inputs import Drawing
 from stochalm.shocks._streams import Streams
-from stochalm.shocks._supplied_streams import MemberStreams, named_shocks
+from stochalm.shocks._supplied_streams import SuppliedStreams
 
 if TYPE_CHECKING:
     import stablecore as sc
@@ -196,9 +198,8 @@ class MarketModel(Model):
         return {name: _one_year(model) for name, model in self._models.items()}
 
     @property
-    def _draw_methods(self) -> dict[str, Callable[[Streams, int], Draws]]:
-        models = {name: model.draw for name, model in self._models.items()}
-        return models | {name: fund._draw for name, fund in self.bond_funds.items()}
+    def _members(self) -> dict[str, Drawing]:
+        return {**self._models, **{name: FundMember(x) for name, x in self.bond_funds.items()}}
 
     @derived
     def _joint_shocks(self) -> JointShocks:
@@ -213,7 +214,7 @@ class MarketModel(Model):
                 f"correlation needs two or more shocks, but there is only {names[0]}; "
                 "list them under the key correlated"
             )
-        shocks = {name: named_shocks(draw) for name, draw in self._draw_methods.items()}
+        shocks = {name: member_shocks(name, member) for name, member in self._members.items()}
         correlation = 0.0 if self.correlation is None else self.correlation
         try:
             # Even at a correlation of 0, so that a sweep through it keeps its random numbers.
@@ -228,27 +229,44 @@ class MarketModel(Model):
         """Every member's inputs, as ``"MEMBER.KEY"``; see `Model.draw`."""
         supplied = self._joint_shocks.draw(streams, years, self.dependence)
         draws: dict[str, Array] = {}
-        for name, draw in self._draw_methods.items():
-            own = MemberStreams.over(streams.child("members").child(name), supplied[name])
-            draws |= {f"{name}.{key}": values for key, values in draw(own, years).items()}
+        for name, member in self._members.items():
+            own = SuppliedStreams.over(streams.child("members").child(name), supplied[name])
+            draws |= {f"{name}.{key}": x for key, x in member.draw(own, years).items()}
         return draws
 
     def paths(self, draws: Draws) -> Scenarios:
         """The indices with their exact log changes, and the rates; see `Model.paths`."""
-        block = _Block(self, draws)
-        names = [_INDEX, *self._assets]
-        series = {name: partial(block.index, name) for name in names}
+
+        # Each is worked out when it is first needed.
+        @cache
+        def member_paths(name: str) -> Scenarios:
+            prefix = f"{name}."
+            own = {k.removeprefix(prefix): x for k, x in draws.items() if k.startswith(prefix)}
+            return self._models[name].paths(own)
+
+        def member(name: str, steps_per_year: int = self.steps_per_year) -> Scenarios:
+            return member_paths(name).on_grid(round(member_paths(name).time[-1]), steps_per_year)
+
+        def asset_returns(name: str) -> Array:
+            if name in self.equities:
+                return member(name).log_changes(_INDEX)
+            fund = self.bond_funds[name]
+            yields = member(_RATES, 12)[rate_name(fund.maturity)]
+            monthly = FundMember(fund).log_returns(yields, draws[f"{name}.shock"])
+            return sums_of_steps(monthly, 12 // self.steps_per_year)
+
+        assets = {name: cache(partial(asset_returns, name)) for name in self._assets}
+        log_returns = {_INDEX: cache(partial(self._mix_returns, assets)), **assets}
+        series: dict[str, Callable[[], Array]] = {
+            name: partial(_index, returns) for name, returns in log_returns.items()
+        }
         quantities = {name: Quantity(name, bounds=(0, math.inf)) for name in self._assets}
         if self.rates is not None:
-            rates = block.member(_RATES, self.steps_per_year)
+            rates = member(_RATES)
             series |= {name: partial(rates.__getitem__, name) for name in rates.names}
             quantities |= {name: rates.quantity(name) for name in rates.names}
-        scenarios = Scenarios(
-            block.member(next(iter(self._models)), self.steps_per_year).time,
-            series,
-            log_changes={name: partial(block.log_returns, name) for name in names},
-            quantities=quantities,
-        )
+        time = member(next(iter(self._models))).time
+        scenarios = Scenarios(time, series, log_changes=log_returns, quantities=quantities)
         return mark_no_mean(scenarios, self._series_without_mean())
 
     def _series_without_mean(self) -> tuple[str, ...]:
@@ -256,47 +274,14 @@ class MarketModel(Model):
         in_mix = any(self._shares.get(name) for name in heavy)
         return (*heavy, _INDEX) if in_mix else tuple(heavy)
 
-
-class _Block:
-    """The paths from one set of draws, each worked out when it is first needed."""
-
-    def __init__(self, market: MarketModel, draws: Draws) -> None:
-        self._market, self._draws = market, draws
-        self._members: dict[str, Scenarios] = {}
-        self._log_returns: dict[str, Array] = {}
-
-    def member(self, name: str, steps_per_year: int) -> Scenarios:
-        if name not in self._members:
-            prefix = f"{name}."
-            own = {
-                k.removeprefix(prefix): x for k, x in self._draws.items() if k.startswith(prefix)
-            }
-            self._members[name] = self._market._models[name].paths(own)
-        scenarios = self._members[name]
-        return scenarios.on_grid(round(scenarios.time[-1]), steps_per_year)
-
-    def index(self, name: str) -> Array:
-        return bounded_exp(accumulate(self.log_returns(name)))
-
-    def log_returns(self, name: str) -> Array:
-        if name not in self._log_returns:
-            self._log_returns[name] = self._of_mix() if name == _INDEX else self._of_asset(name)
-        return self._log_returns[name]
-
-    def _of_asset(self, name: str) -> Array:
-        steps = self._market.steps_per_year
-        if name in self._market.equities:
-            return self.member(name, steps).log_changes(_INDEX)
-        fund, months = self._market.bond_funds[name], 12 // steps
-        yields = self.member(_RATES, 12)[rate_name(fund.maturity)]
-        monthly = fund._log_returns(yields, self._draws[f"{name}.shock"])
-        return reduce(np.add, (monthly[:, i::months] for i in range(months)))
-
-    def _of_mix(self) -> Array:
-        shares = self._market._shares
-        total = sum(shares.values())
-        parts = (self.log_returns(name) + math.log(x / total) for name, x in shares.items() if x)
+    def _mix_returns(self, assets: Mapping[str, Callable[[], Array]]) -> Array:
+        total = sum(self._shares.values())
+        parts = (assets[name]() + math.log(x / total) for name, x in self._shares.items() if x)
         return reduce(np.logaddexp, parts)
+
+
+def _index(log_returns: Callable[[], Array]) -> Array:
+    return bounded_exp(accumulate(log_returns()))
 
 
 def _one_year(model: Model) -> Scenarios:

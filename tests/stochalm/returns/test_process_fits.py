@@ -13,6 +13,7 @@ from stochalm.processes._fitting import fit_process
 from stochalm.processes._garch import GarchLikelihood, growth_rate
 from stochalm.processes._regimes import RegimeLikelihood
 from stochalm.shocks import Empirical, Normal, Stable, StudentT
+from stochalm.shocks._facts import standard_family
 from tests.plain import processes as plain
 
 fit_garch = partial(EquityIndex.fit, process="garch", shocks="normal")
@@ -44,7 +45,7 @@ def test_gradients_are_those_of_the_likelihood(kind, point, law, shapes):
     likelihood, at = kind(25 * history()[:80]), np.array(point + shapes)
 
     def evaluate(x):
-        return likelihood.evaluate(x[:6], partial(law._standard_logpdf, shapes=x[6:]))
+        return likelihood.evaluate(x[:6], partial(standard_family(law).logpdf, x[6:]))
 
     slopes = [(evaluate(at + h)[0] - evaluate(at - h)[0]) / 2e-5 for h in 1e-5 * np.eye(at.size)]
     assert evaluate(at)[1] == pytest.approx(slopes, rel=1e-5, abs=1e-5)
@@ -54,7 +55,7 @@ def test_the_regime_filter_is_exact_where_it_has_to_rescale():
     rng = np.random.default_rng(1)
     values = np.repeat([0.1, 5, 0.1, 5], 1500) * rng.standard_normal(6000)
     point = np.array([0, 0.1, 1e-3, 0.1, 5, 1e-4])
-    density = partial(Normal._standard_logpdf, shapes=[])
+    density = partial(standard_family(Normal).logpdf, [])
     value, gradient = RegimeLikelihood(values).evaluate(point, density)
     expected = partial(plain.regime_likelihood, values, stats.norm.logpdf)
     assert value == pytest.approx(expected(*point), rel=1e-12)
@@ -72,7 +73,9 @@ def test_a_garch_fit_is_a_peak_of_the_plain_likelihood_and_starts_where_history_
     value, following = likelihood(*point)
     assert found.converged
     assert found.log_likelihood == pytest.approx(value, abs=1e-7)
-    assert found.aic == pytest.approx(2 * (4 + len(type(model.shock)._shapes())) - 2 * value)
+    assert found.aic == pytest.approx(
+        2 * (4 + len(standard_family(type(model.shock)).shapes)) - 2 * value
+    )
     assert model.process.initial_variance == pytest.approx(following)
     for step in np.diag(0.01 * point):
         assert max(likelihood(*point + step)[0], likelihood(*point - step)[0]) < value
