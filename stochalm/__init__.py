@@ -3,67 +3,24 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__all__ = [
-    "MGWP",
-    "Attribution",
-    "AttributionStep",
-    "ComparedFit",
-    "Comparison",
-    "DeferredAnnuity",
-    "Estimate",
-    "Focusing",
-    "MaturityGuarantee",
-    "Model",
-    "ModelPoint",
-    "Product",
-    "ReliabilityWarning",
-    "Result",
-    "ScenarioFile",
-    "ScenarioSource",
-    "Scenarios",
-    "SeriesFit",
-    "StoredResults",
-    "StudyResult",
-    "Sweep",
-    "Uncertainty",
-    "VariableAnnuity",
-    "YieldCurve",
-    "__version__",
-    "attribution",
-    "checks",
-    "compare_fits",
-    "connect",
-    "datasets",
-    "dependence",
-    "fit_series",
-    "load_results",
-    "models",
-    "parameter_uncertainty",
-    "processes",
-    "products",
-    "read_series",
-    "read_table",
-    "run",
-    "run_study",
-    "shocks",
-    "simulate",
-    "sweep",
-    "write_report",
-    "write_scenarios",
-]
-
 # Each name is imported on first use, so that the command line starts without NumPy or pydantic.
-# The other names in __all__ are submodules.
+_SUBMODULES = ["checks", "datasets", "dependence", "models", "processes", "products", "shocks"]
 _NAMES_BY_MODULE = {
     "stablecore": ["__version__"],
     "stochalm._curves": ["YieldCurve"],
-    "stochalm._engine": ["Result", "connect", "run", "simulate"],
+    "stochalm._engine": ["Result", "advance", "connect", "run", "simulate"],
     "stochalm._engine.focus.summary": ["Focusing"],
     "stochalm._fits.comparison": ["ComparedFit", "Comparison", "compare_fits"],
     "stochalm._fits.series": ["SeriesFit", "fit_series"],
     "stochalm._measures": ["Estimate"],
     "stochalm._report.study_files": ["write_report"],
-    "stochalm._scenarios": ["ScenarioFile", "ScenarioSource", "Scenarios", "write_scenarios"],
+    "stochalm._scenarios": [
+        "ScenarioFile",
+        "ScenarioSource",
+        "Scenarios",
+        "State",
+        "write_scenarios",
+    ],
     "stochalm._studies": [
         "Attribution",
         "AttributionStep",
@@ -90,40 +47,66 @@ _NAMES_BY_MODULE = {
 }
 
 if _TYPE_CHECKING:
-    from stablecore import __version__
-    from stochalm import checks, datasets, dependence, models, processes, products, shocks
-    from stochalm._curves import YieldCurve
-    from stochalm._engine import Result, connect, run, simulate
-    from stochalm._engine.focus.summary import Focusing
-    from stochalm._fits.comparison import ComparedFit, Comparison, compare_fits
-    from stochalm._fits.series import SeriesFit, fit_series
-    from stochalm._measures import Estimate
-    from stochalm._report.study_files import write_report
-    from stochalm._scenarios import ScenarioFile, Scenarios, ScenarioSource, write_scenarios
-    from stochalm._studies import (
-        Attribution,
-        AttributionStep,
-        StoredResults,
-        StudyResult,
-        Sweep,
-        Uncertainty,
-        attribution,
-        load_results,
-        parameter_uncertainty,
-        run_study,
-        sweep,
+    # "X as X" tells a type checker that the name is public.
+    from stablecore import __version__ as __version__
+    from stochalm import (
+        checks as checks,
+        datasets as datasets,
+        dependence as dependence,
+        models as models,
+        processes as processes,
+        products as products,
+        shocks as shocks,
     )
-    from stochalm._support import ReliabilityWarning
-    from stochalm._tables import read_series, read_table
-    from stochalm.models import MGWP, Model
+    from stochalm._curves import YieldCurve as YieldCurve
+    from stochalm._engine import (
+        Result as Result,
+        advance as advance,
+        connect as connect,
+        run as run,
+        simulate as simulate,
+    )
+    from stochalm._engine.focus.summary import Focusing as Focusing
+    from stochalm._fits.comparison import (
+        ComparedFit as ComparedFit,
+        Comparison as Comparison,
+        compare_fits as compare_fits,
+    )
+    from stochalm._fits.series import SeriesFit as SeriesFit, fit_series as fit_series
+    from stochalm._measures import Estimate as Estimate
+    from stochalm._report.study_files import write_report as write_report
+    from stochalm._scenarios import (
+        ScenarioFile as ScenarioFile,
+        Scenarios as Scenarios,
+        ScenarioSource as ScenarioSource,
+        State as State,
+        write_scenarios as write_scenarios,
+    )
+    from stochalm._studies import (
+        Attribution as Attribution,
+        AttributionStep as AttributionStep,
+        StoredResults as StoredResults,
+        StudyResult as StudyResult,
+        Sweep as Sweep,
+        Uncertainty as Uncertainty,
+        attribution as attribution,
+        load_results as load_results,
+        parameter_uncertainty as parameter_uncertainty,
+        run_study as run_study,
+        sweep as sweep,
+    )
+    from stochalm._support import ReliabilityWarning as ReliabilityWarning
+    from stochalm._tables import read_series as read_series, read_table as read_table
+    from stochalm.models import MGWP as MGWP, Model as Model
     from stochalm.products import (
-        DeferredAnnuity,
-        MaturityGuarantee,
-        ModelPoint,
-        Product,
-        VariableAnnuity,
+        DeferredAnnuity as DeferredAnnuity,
+        MaturityGuarantee as MaturityGuarantee,
+        ModelPoint as ModelPoint,
+        Product as Product,
+        VariableAnnuity as VariableAnnuity,
     )
 else:
+    __all__ = sorted(sum(_NAMES_BY_MODULE.values(), _SUBMODULES))
 
     def __getattr__(name: str) -> object:
         if name not in __all__:

@@ -31,8 +31,8 @@ PUBLIC = {
     for name in module.__all__
     if inspect.isclass(value := getattr(module, name)) or inspect.isfunction(value)
 }
-# Sets of keywords or methods that the docstrings spell out, a validator, and pandas' Series.
-NEVER_RECEIVED = {"ReadOptions", "RunOptions", "Law", "ByKind", "Series"}
+# Sets of keywords or methods that the docstrings spell out, validators, and pandas' Series.
+NEVER_RECEIVED = {"ReadOptions", "RunOptions", "Law", "ByKind", "Kinds", "Series"}
 
 
 def ours(value):

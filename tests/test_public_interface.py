@@ -1,7 +1,7 @@
 """The released interface, pinned line by line in public_interface.txt.
 
-After adding to it, run `python -m tests.test_public_interface` to rewrite that file. A line that
-disappears from it is a broken promise.
+After adding to it, run `python -m tests.test_public_interface` to extend that file. No line ever
+leaves it: a function that gains an optional argument has a line for each form that was released.
 """
 
 import dataclasses
@@ -102,8 +102,27 @@ def interface():
         yield "capi " + re.sub(r"\n *", "", declaration)
 
 
+def pinned():
+    return set(PINNED.read_text(encoding="utf-8").splitlines())
+
+
+def is_earlier_form(line, later):
+    """Whether ``later`` is the same signature with optional arguments added at its end."""
+    added = r"(, \*)?(, \w+=[^,]+)+\)"
+    return line.endswith(")") and re.fullmatch(re.escape(line[:-1]) + added, later)
+
+
 def test_the_interface_is_the_pinned_one():
-    assert set(interface()) == set(PINNED.read_text(encoding="utf-8").splitlines())
+    lines = set(interface())
+    assert lines - pinned() == set()
+    broken = [old for old in pinned() - lines if not any(is_earlier_form(old, x) for x in lines)]
+    assert broken == []
+
+
+def test_only_an_optional_argument_at_the_end_keeps_a_promise():
+    assert is_earlier_form("run(model, *, seed=0)", "run(model, *, seed=0, start=None)")
+    for later in ["run(model, *, seed=0, start)", "run(model, *, seed=1)", "run(model)"]:
+        assert not is_earlier_form("run(model, *, seed=0)", later)
 
 
 def test_the_import_contract_names_every_private_module_of_stablecore():
@@ -117,4 +136,4 @@ def test_the_import_contract_names_every_private_module_of_stablecore():
 
 
 if __name__ == "__main__":
-    PINNED.write_text("\n".join(sorted(set(interface()))) + "\n", encoding="utf-8")
+    PINNED.write_text("\n".join(sorted(pinned() | set(interface()))) + "\n", encoding="utf-8")

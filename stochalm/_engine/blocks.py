@@ -1,16 +1,19 @@
 """The work of one block: making its scenarios, and projecting a product over them."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from stochalm._engine.memory import keep_freed_memory
-from stochalm._measures.weighted_outcomes import InfiniteTails
-from stochalm._scenarios import Scenarios, ScenarioSource
+from stochalm._engine.flow_totals import FlowTotals
+from stochalm._measures.run_outcomes import Sides
+from stochalm._scenarios import Scenarios
+from stochalm._scenarios.scenarios import in_any_case, with_context
 from stochalm._support import Array, whole_number
 from stochalm.models import Model, Streams
-from stochalm.products import Product
+from stochalm.products import Outcomes, Product
+from stochalm.products._facts import product_facts
+from stochalm.products._projection import Projection
 from stochalm.shocks._streams import BLOCK_SIZE
 
 DEFAULT_SCENARIOS = 100_000
@@ -43,18 +46,22 @@ def block_numbers(count: int) -> range:
 
 
 def generate(model: Model, years: int, streams: Streams) -> Scenarios:
-    scenarios = model.paths(model.draw(streams, years))
+    return paths_from(model, model.draw(streams, years), streams)
+
+
+def paths_from(model: Model, draws: Mapping[str, Array], streams: Streams) -> Scenarios:
+    """The scenarios of these draws, placed in the run where ``streams`` is."""
+    scenarios = model.paths(draws)
     if len(scenarios) != streams.count:
         raise ValueError(
             f"{type(model).__name__} made {len(scenarios)} scenarios when asked for {streams.count}"
         )
-    scenarios.first, scenarios._seed = streams.first, streams.seed
-    return scenarios
+    return with_context(scenarios, first=streams.first, seed=streams.seed)
 
 
-def prepare(product: Product, scenarios: Scenarios) -> Scenarios:
-    """The scenarios on the product's grid, if they have what it needs."""
-    scenarios = _in_any_case(scenarios, product.required_series())
+def prepare(product: Product, scenarios: Scenarios, years: float | None = None) -> Scenarios:
+    """The scenarios on the product's grid, if they have what it needs: by default, to its end."""
+    scenarios = in_any_case(scenarios, product.required_series())
     if missing := [name for name in product.required_series() if name not in scenarios]:
         raise ValueError(
             f"{type(product).__name__} needs the series {', '.join(missing)}, "
@@ -67,72 +74,59 @@ def prepare(product: Product, scenarios: Scenarios) -> Scenarios:
             f"scenarios have {1 / step:.3g}, and so no values at time "
             f"{1 / product.steps_per_year:.3g} years"
         )
-    return scenarios.on_grid(product._years_needed(), product.steps_per_year)
+    return scenarios.on_grid(years or product_facts(product).years_needed, product.steps_per_year)
 
 
-def _in_any_case(scenarios: Scenarios, wanted: Sequence[str]) -> Scenarios:
-    """With each wanted name that differs from just one series in letter case standing for it."""
-    aliases = {}
-    for name in wanted:
-        alike = [each for each in scenarios.names if each.casefold() == name.casefold()]
-        if len(alike) == 1 and name not in scenarios:
-            aliases[name] = alike[0]
-    if not aliases:
-        return scenarios
-    sources = {name: name for name in scenarios.names} | aliases
-    renamed = scenarios._derived(
-        scenarios.time,
-        {name: partial(scenarios.__getitem__, source) for name, source in sources.items()},
-        ids=scenarios.ids,
-        log_changes={
-            name: partial(scenarios.log_changes, source)
-            for name, source in sources.items()
-            if source in scenarios._log_changes
-        },
-        first=scenarios.first,
-    )
-    renamed._quantities |= {name: scenarios.quantity(source) for name, source in aliases.items()}
-    return renamed
+@dataclass(frozen=True)
+class Projected:
+    """All that a run keeps of the projection of some consecutive scenarios."""
+
+    outcomes: dict[str, Array]
+    weights: Array | None = None
+    flows: FlowTotals | None = None
+    no_mean: Mapping[str, Sides] = field(default_factory=dict)
 
 
-def project(product: Product, scenarios: Scenarios) -> dict[str, Array]:
-    found = product.project(prepare(product, scenarios))
+def pieces(
+    product: Product, scenarios: Scenarios, weights: Array | None = None
+) -> Iterator[tuple[Scenarios, Array | None]]:
+    """A block on the product's grid, with its weights, in even pieces of a size that it likes."""
+    scenarios, count = prepare(product, scenarios), len(scenarios)
+    number = -(-count // (product_facts(product).scenarios_at_once or count))
+    size = -(-count // number)
+    for first in range(0, count, size):
+        rows = slice(first, first + size)
+        piece = scenarios if number == 1 else scenarios.select(rows)
+        yield piece, None if weights is None else weights[rows]
+
+
+def project(
+    product: Product, scenarios: Scenarios, weights: Array | None = None
+) -> list[Projected]:
+    """Each piece of a block in turn. Its flows by scenario are let go before the next begins."""
+    return [
+        _kept(product, product.project(piece), len(piece), ratios)
+        for piece, ratios in pieces(product, scenarios, weights)
+    ]
+
+
+def project_outcomes(product: Product, scenarios: Scenarios) -> dict[str, Array]:
+    parts = [part.outcomes for part in project(product, scenarios)]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _kept(product: Product, found: Outcomes, count: int, weights: Array | None) -> Projected:
     outcomes = {name: np.asarray(values, dtype=float) for name, values in found.items()}
     if not outcomes:
         raise ValueError(f"{type(product).__name__} gave no outcomes")
     for name, values in outcomes.items():
-        if values.shape != (len(scenarios),):
+        if values.shape != (count,):
             raise ValueError(
-                f"outcome {name!r} must have one value for each of {len(scenarios)} scenarios, "
+                f"outcome {name!r} must have one value for each of {count} scenarios, "
                 f"but has shape {values.shape}"
             )
         if np.isnan(values).any():
             raise ValueError(f"outcome {name!r} is NaN in some scenarios")
-    return outcomes
-
-
-def project_generated(model: Model, product: Product, streams: Streams) -> dict[str, Array]:
-    keep_freed_memory()
-    return project(product, generate(model, product.horizon(), streams))
-
-
-def project_given(product: Product, scenarios: Scenarios) -> dict[str, Array]:
-    """Like ``project``, for scenarios that come from outside and may have gaps."""
-    scenarios = prepare(product, scenarios)
-    for name in product.required_series() or scenarios.names:
-        if not np.isfinite(scenarios[name]).all():
-            raise ValueError(f"series {name!r} has values that are NaN or infinite")
-    return project(product, scenarios)
-
-
-def infinite_tails(source: Model | ScenarioSource, product: Product) -> InfiniteTails:
-    """The outcomes that are known to have no mean, which a sample may not show."""
-    if not isinstance(source, Model):
-        return {}
-    return product._infinite_tails(source._series_without_mean())
-
-
-def join(parts: Sequence[dict[str, Array]]) -> dict[str, Array]:
-    if len(parts) == 1:
-        return parts[0]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    if not isinstance(found, Projection):
+        return Projected(outcomes, weights)
+    return Projected(outcomes, weights, FlowTotals.of(found, weights), found.no_mean)

@@ -7,7 +7,9 @@ import numpy as np
 from stochalm._engine import blocks
 from stochalm._engine.executors import worker_count
 from stochalm._engine.memory import available_memory, require_memory
+from stochalm._engine.origin import Origin
 from stochalm._scenarios import ScenarioSource
+from stochalm._scenarios.state import Past
 from stochalm.models import Model
 from stochalm.products import Product
 from stochalm.shocks._streams import BLOCK_SIZE, Streams
@@ -17,6 +19,13 @@ RAREST_FOCUS = 1e-9
 _WORKING_COLUMNS, _WEIGHTED_WORKING_COLUMNS = 2, 12
 # A block in progress holds about this many copies of its draws, and of each series that is read.
 _COPIES_OF_DRAWS, _COPIES_OF_SERIES = 2, 4
+
+
+def check_arguments(model: object, product: object) -> None:
+    if not isinstance(product, Product):
+        raise TypeError(f"product must be a Product, not {type(product).__name__}")
+    if not isinstance(model, Model | ScenarioSource):
+        raise TypeError(f"model must be a Model or scenarios, not {type(model).__name__}")
 
 
 def check_focus(model: Model | ScenarioSource, focus: float | None) -> float | None:
@@ -47,14 +56,15 @@ def check_run(
     results: int = 1,
     workers: int | None = None,
     focus: float | None = None,
-) -> tuple[list[str], int]:
+    past: Past | None = None,
+) -> int:
     """Try one scenario, and see that this many results fit in memory.
 
-    Returns the outcome names and the threads to use, which by default are as many as fit.
+    Returns the threads to use, which by default are as many as fit.
     """
     years, one = blocks.checked_years(product.horizon(), "the product's horizon"), Streams(0, 0, 1)
     threads = worker_count(workers)
-    names = list(blocks.project_generated(model, product, one))
+    names = list(blocks.project_outcomes(product, Origin(model, product, 0, past=past).scenario(0)))
     if focus is not None and blocks.WEIGHT in names:
         raise ValueError(
             f"a focused run has its own {blocks.WEIGHT!r}, so no outcome can be named so"
@@ -66,7 +76,7 @@ def check_run(
     held = 8 * count * (results * len(names) + working)
     steps = [np.size(values) for values in model.draw(one, years).values()]
     series = max(1, len(product.required_series())) * max(steps, default=years)
-    copies = _COPIES_OF_DRAWS * (1 if focus is None else 2)
+    copies = _COPIES_OF_DRAWS * (1 if focus is None and past is None else 2)
     a_scenario = 8 * (copies * sum(steps) + _COPIES_OF_SERIES * series)
 
     def needed(threads: int) -> int:
@@ -76,4 +86,4 @@ def check_run(
         threads //= 2
     on_threads = f" on {threads:,} threads" if threads > 1 else ""
     require_memory(needed(threads), f"a run of {count:,} scenarios{on_threads}", threads=threads)
-    return names, threads
+    return threads

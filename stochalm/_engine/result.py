@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import astuple
-from typing import TYPE_CHECKING, Self
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import astuple, dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stochalm._engine.blocks import WEIGHT, generate, infinite_tails, prepare
+from stochalm._engine.blocks import WEIGHT, prepare
+from stochalm._engine.flow_totals import FlowTotals
 from stochalm._engine.focus.pilot import losses
-from stochalm._engine.focus.proposal import Proposal
 from stochalm._engine.focus.summary import Focusing, focusing
+from stochalm._engine.origin import Origin
 from stochalm._measures import Estimate, Sample
-from stochalm._measures.weighted_outcomes import WeightedOutcomes, for_measures, unsealed
+from stochalm._measures.run_outcomes import GuardedOutcomes, RunOutcomes, run_outcomes
 from stochalm._scenarios import Scenarios, ScenarioSource
 from stochalm._support import Array, warn, whole_number
 from stochalm._support.display import Displayed
 from stochalm.models import Model
 from stochalm.products import Product
-from stochalm.shocks._streams import BLOCK_SIZE, Streams
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,21 +62,17 @@ class Result(Displayed):
     ) -> None:
         self.model = model
         self.product = product
-        self.outcomes = dict(outcomes)
+        given = run_outcomes(outcomes)
+        self.outcomes: dict[str, Array] = RunOutcomes(given, given.weights, given.no_mean)
         self.seed = seed
         self.ids = ids
         self.instruction_sets = tuple(sorted(instruction_sets))
-        self.weights: Array | None = unsealed(outcomes).weights
+        self.weights: Array | None = given.weights
         self.focus: float | None = None
-        self._proposal: Proposal | None = None
-        self._product_seed = seed or 0
-
-    def _focused(self, focus: float, proposal: Proposal) -> Self:
-        """This result, with its column of weights taken out from among the outcomes."""
-        self.focus, self._proposal = focus, proposal
-        self.weights = self.outcomes.pop(WEIGHT)
-        self.outcomes = WeightedOutcomes(self.outcomes, self.weights)
-        return self
+        self._no_mean = given.no_mean
+        self._origin = Origin(model, product, seed or 0)
+        self._flow_time: Array = np.empty(0)
+        self._mean_flows: Mapping[str, Array] = {}
 
     def __len__(self) -> int:
         return len(next(iter(self.outcomes.values())))
@@ -87,6 +83,22 @@ class Result(Displayed):
             f"<Result: {type(self.product).__name__} over {len(self):,} scenarios{aim}; "
             f"{', '.join(self.outcomes)}>"
         )
+
+    @property
+    def cash_flows(self) -> pd.DataFrame:
+        """The mean of each cash flow over the whole run, weighted as the mean of an outcome is.
+
+        There is a row for each step of the product's grid, indexed by ``time``, the step's end in
+        years. It is empty for a product without flows, and reading it warns if a flow has no mean.
+        """
+        import pandas as pd
+
+        if lacking := run_facts(self).flows_without_mean:
+            warn(
+                f"no mean exists under this model for the cash flow(s) {', '.join(lacking)}, so "
+                "those columns describe these scenarios only"
+            )
+        return pd.DataFrame(dict(self._mean_flows), index=pd.Index(self._flow_time, name="time"))
 
     def measures(self) -> dict[str, Estimate]:
         """The product's standard figures.
@@ -212,20 +224,7 @@ class Result(Displayed):
         position = whole_number("the scenario", position, 0)
         if position >= len(self):
             raise ValueError(f"no scenario {position}: they run from 0 to {len(self) - 1}")
-        if isinstance(self.model, Model):
-            block, row = divmod(position, BLOCK_SIZE)
-            streams = Streams(self.seed or 0, block, row + 1)
-            if self._proposal is not None:
-                streams = self._proposal.streams(streams)
-            return generate(self.model, self.product.horizon(), streams).select([row])
-        row = position
-        for scenarios in self.model.blocks(BLOCK_SIZE):
-            if row < len(scenarios):
-                scenario = scenarios.select([row])
-                scenario.first, scenario._seed = position, self._product_seed
-                return scenario
-            row -= len(scenarios)
-        raise ValueError("the scenarios have changed since the run")
+        return self._origin.scenario(position)
 
     def ledger(self, position: int) -> pd.DataFrame:
         """One scenario step by step, to be checked in a spreadsheet.
@@ -299,4 +298,52 @@ class Result(Displayed):
             )
         outcomes = {name: values[rows] for name, values in self.outcomes.items()}
         weights = None if self.weights is None else self.weights[rows]
-        return for_measures(outcomes, weights, infinite_tails(self.model, self.product))
+        part = RunOutcomes(outcomes, weights, self._no_mean)
+        return part if weights is None else GuardedOutcomes(part)
+
+
+def result_of_run(
+    origin: Origin,
+    outcomes: RunOutcomes,
+    flows: FlowTotals | None,
+    focus: float | None,
+    ids: NDArray[np.generic] | None,
+    instruction_sets: Iterable[str],
+) -> Result:
+    seed = origin.seed if isinstance(origin.source, Model) else None
+    result = Result(
+        origin.source,
+        origin.product,
+        outcomes,
+        seed=seed,
+        ids=ids,
+        instruction_sets=instruction_sets,
+    )
+    result._origin, result.focus = origin, None if origin.proposal is None else focus
+    if flows is not None:
+        result._flow_time = flows.time
+        result._mean_flows = flows.means(len(result), outcomes.weights)
+    return result
+
+
+@dataclass(frozen=True)
+class RunFacts:
+    """What a study reads from a result, beyond its public methods."""
+
+    origin: Origin
+    #: The index and the columns of ``cash_flows``.
+    flow_time: Array
+    mean_flows: Mapping[str, Array]
+    flows_without_mean: list[str]
+    #: An outcome by name, ready to be measured.
+    sample: Callable[[str], Sample]
+    #: The outcomes of some of the scenarios, as the product's ``measures`` takes them.
+    outcomes_of: Callable[[slice], Mapping[str, Array]]
+
+
+def run_facts(result: Result) -> RunFacts:
+    flows = result._mean_flows
+    lacking = [name for name in flows if any(result._no_mean.get(name, ()))]
+    return RunFacts(
+        result._origin, result._flow_time, flows, lacking, result._sample, result._for_product
+    )

@@ -1,25 +1,31 @@
 """A product run over a model or over given scenarios."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._engine import blocks
-from stochalm._engine.checking import check_focus, check_run
+from stochalm._engine.advancing import checked_past, count_from, refusals, warn_of_lost_series
+from stochalm._engine.checking import check_arguments, check_focus, check_run
 from stochalm._engine.executors import Workers, worker_count
+from stochalm._engine.flow_totals import FlowTotals
 from stochalm._engine.focus.pilot import learn_proposal
-from stochalm._engine.focus.proposal import Proposal
+from stochalm._engine.memory import keep_freed_memory
+from stochalm._engine.origin import Order, Origin, made
 from stochalm._engine.progress import progress_bar
-from stochalm._engine.result import Result
-from stochalm._scenarios import Scenarios, ScenarioSource
+from stochalm._engine.result import Result, result_of_run
+from stochalm._measures.run_outcomes import RunOutcomes, Sides
+from stochalm._scenarios import Scenarios, ScenarioSource, State
+from stochalm._scenarios.scenarios import with_context
 from stochalm._support import Array, whole_number
 from stochalm.models import Model
 from stochalm.products import Product
-from stochalm.shocks._streams import BLOCK_SIZE, Streams
 
 # A task for another process should outlast its round trip, and a cluster needs many in hand.
 _MOST_BLOCKS_A_TASK = 16
@@ -37,6 +43,7 @@ def run(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | str = True,
+    start: State | None = None,
 ) -> Result:
     """Project a product over scenarios from a model, from memory or from a file.
 
@@ -59,6 +66,9 @@ def run(
         Takes the work in place of the threads. It changes no result.
     progress : bool or str
         Whether a long run shows a bar on a terminal, or the bar's label.
+    start : State, optional
+        Where ``advance`` stopped. Scenario k goes on from its row k, and a state of one row serves
+        every scenario. The result still covers the whole projection from time 0.
 
     Returns
     -------
@@ -77,110 +87,95 @@ def run(
     >>> print(f"{result.reserve(0.001).value:.0%}")
     29%
     """
-    if not isinstance(product, Product):
-        raise TypeError(f"product must be a Product, not {type(product).__name__}")
-    if not isinstance(model, Model | ScenarioSource):
-        raise TypeError(f"model must be a Model or scenarios, not {type(model).__name__}")
+    check_arguments(model, product)
+    past = checked_past(start, product, focus)
     seed, focus = whole_number("seed", seed, 0), check_focus(model, focus)
+    asked = None if scenarios is None else whole_number("scenarios", scenarios, 1)
+    origin, count = Origin(model, product, seed, past=past), count_from(past, asked)
     if isinstance(model, Model):
-        count = blocks.scenario_count(model, scenarios, blocks.DEFAULT_SCENARIOS)
-        names, threads = check_run(model, product, count, workers=workers, focus=focus)
-        with progress_bar(progress, count) as show:
-            pool = Workers(executor, threads)
-            return _run_generated(model, product, names, count, seed, focus, pool, show)
-    limit = None if scenarios is None else whole_number("scenarios", scenarios, 1)
-    with progress_bar(progress, len(model) if isinstance(model, Scenarios) else limit) as show:
-        pool = Workers(executor, worker_count(workers))
-        return _run_given(model, product, limit, seed, pool, show)
+        asked = count = blocks.scenario_count(model, count, blocks.DEFAULT_SCENARIOS)
+        threads = check_run(model, product, count, workers=workers, focus=focus, past=past)
+    else:
+        threads = worker_count(workers)
+        count = count or (len(model) if isinstance(model, Scenarios) else None)
+    warn_of_lost_series(origin)
+    pool = Workers(executor, threads)
+    ids: list[NDArray[np.generic]] = []
+    with progress_bar(progress, count) as show:
+        if focus is not None and isinstance(model, Model):
+            shares = _MOST_PILOT_PIECES if executor else min(threads, _MOST_PILOT_PIECES)
+            pilot = partial(pool.map, partial(blocks.project_outcomes, product), ahead=shares)
+            origin = replace(
+                origin, proposal=learn_proposal(model, product, focus, seed, pilot, shares)
+            )
+        size, ahead = 1, (4 if isinstance(model, Model) else 2) * threads
+        if executor is not None and isinstance(model, Model):
+            block_count = len(blocks.block_numbers(count or 0))
+            size, ahead = min(_MOST_BLOCKS_A_TASK, 1 + block_count // 64), _TASKS_AHEAD
+        work = partial(_project, product, refusals(origin, count))
+        with closing(pool.map(work, _tasks(origin, asked, size, ids), ahead=ahead)) as done:
+            outcomes, flows = _collect(chain.from_iterable(done), asked or 0, show)
+    labels = np.concatenate(ids) if ids else None
+    result = result_of_run(origin, outcomes, flows, focus, labels, pool.instruction_sets)
+    count_from(past, len(result))
+    return result
 
 
-def _run_generated(
-    model: Model,
-    product: Product,
-    names: list[str],
-    count: int,
-    seed: int,
-    focus: float | None,
-    pool: Workers,
-    show: Callable[[int], None],
-) -> Result:
-    proposal = None
-    if focus is not None:
-        pieces = _MOST_PILOT_PIECES if pool.executor else min(pool.threads, _MOST_PILOT_PIECES)
-        project = partial(pool.map, partial(blocks.project, product), ahead=pieces)
-        proposal = learn_proposal(model, product, focus, seed, project, pieces)
-    numbers = blocks.block_numbers(count)
-    step, ahead = 1, 4 * pool.threads
-    if pool.executor is not None:
-        step, ahead = min(_MOST_BLOCKS_A_TASK, 1 + len(numbers) // 64), _TASKS_AHEAD
-    tasks = (
-        [blocks.block_streams(seed, count, block) for block in numbers[first : first + step]]
-        for first in numbers[::step]
-    )
-    outcomes = {name: np.empty(count) for name in [*names, *([blocks.WEIGHT] if proposal else [])]}
-    done = 0
-    with closing(
-        pool.map(partial(_project, model, product, proposal), tasks, ahead=ahead)
-    ) as parts:
-        for part in parts:
-            end = min(count, done + step * BLOCK_SIZE)
-            for name, values in outcomes.items():
-                values[done:end] = part[name]
-            show(done := end)
-    result = Result(model, product, outcomes, seed=seed, instruction_sets=pool.instruction_sets)
-    return result if focus is None or proposal is None else result._focused(focus, proposal)
+def _tasks(
+    origin: Origin, count: int | None, size: int, ids: list[NDArray[np.generic]]
+) -> Iterator[list[Order | Scenarios]]:
+    """Blocks, ``size`` at a time. The labels of given scenarios are added to ``ids``."""
+
+    def light(block: Order | Scenarios) -> Order | Scenarios:
+        if isinstance(block, Order):
+            return block
+        if block.ids is not None:
+            ids.append(block.ids)
+        return blocks.prepare(origin.product, block)
+
+    remaining = map(light, origin.blocks(count))
+    while task := list(islice(remaining, size)):
+        yield task
 
 
 def _project(
-    model: Model, product: Product, proposal: Proposal | None, task: list[Streams]
-) -> dict[str, Array]:
-    def project(streams: Streams) -> dict[str, Array]:
-        if proposal is None:
-            return blocks.project_generated(model, product, streams)
-        focused = proposal.streams(streams)
-        outcomes = blocks.project_generated(model, product, focused)
-        return outcomes | {blocks.WEIGHT: proposal.weights(focused)}
+    product: Product, refused: Mapping[str, str], task: list[Order | Scenarios]
+) -> list[blocks.Projected]:
+    keep_freed_memory()
 
-    return blocks.join([project(streams) for streams in task])
+    def project(block: Order | Scenarios) -> list[blocks.Projected]:
+        scenarios, weights = made(block)
+        # What comes from outside may have gaps.
+        if isinstance(block, Scenarios):
+            for name in product.required_series() or block.names:
+                if not np.isfinite(block[name]).all():
+                    raise ValueError(f"series {name!r} has values that are NaN or infinite")
+        return blocks.project(product, with_context(scenarios, refusals=refused), weights)
+
+    return [part for block in task for part in project(block)]
 
 
-def _run_given(
-    source: ScenarioSource,
-    product: Product,
-    limit: int | None,
-    seed: int,
-    pool: Workers,
-    show: Callable[[int], None],
-) -> Result:
-    ids: list[NDArray[np.generic]] = []
-
-    def tasks() -> Iterator[Scenarios]:
-        taken = 0
-        for block in source.blocks(BLOCK_SIZE):
-            block = block.select(slice(None if limit is None else limit - taken))
-            block.first, block._seed = taken, seed
-            if block.ids is not None:
-                ids.append(block.ids)
-            yield blocks.prepare(product, block)
-            if (taken := taken + len(block)) == limit:
-                return
-        if limit is not None:
-            raise ValueError(f"{limit:,} scenarios were asked for, but there are only {taken:,}")
-
-    work = partial(blocks.project_given, product)
-    parts, done = [], 0
-    with closing(pool.map(work, tasks(), ahead=2 * pool.threads)) as mapped:
-        for part in mapped:
-            parts.append(part)
-            show(done := done + len(next(iter(part.values()))))
-    if not parts:
-        raise ValueError("there are no scenarios to run")
-    result = Result(
-        source,
-        product,
-        blocks.join(parts),
-        ids=np.concatenate(ids) if ids else None,
-        instruction_sets=pool.instruction_sets,
-    )
-    result._product_seed = seed
-    return result
+def _collect(
+    parts: Iterable[blocks.Projected], expected: int, show: Callable[[int], None]
+) -> tuple[RunOutcomes, FlowTotals | None]:
+    """Join the parts of a run in their order, so that no sum depends on who made them."""
+    columns: dict[str | None, Array] = {}  # The weights are under None.
+    no_mean: dict[str, Sides] = {}
+    flows, done = None, 0
+    for part in parts:
+        arrays: dict[str | None, Array] = dict(part.outcomes.items())
+        if part.weights is not None:
+            arrays[None] = part.weights
+        columns = columns or {name: np.empty(expected) for name in arrays}
+        for name, column in columns.items():
+            if (end := done + arrays[name].size) > column.size:
+                column.resize(end, refcheck=False)
+            column[done:end] = arrays[name]
+        # Flows that some part lacks cannot be summed over the run.
+        flows = (flows and part.flows and flows + part.flows) if done else part.flows
+        for name, (lower, upper) in part.no_mean.items():
+            known = no_mean.get(name, (False, False))
+            no_mean[name] = known[0] or lower, known[1] or upper
+        show(done := end)
+    outcomes = {name: column for name, column in columns.items() if name is not None}
+    return RunOutcomes(outcomes, columns.get(None), no_mean), flows

@@ -14,12 +14,12 @@ from stochalm._engine.executors import map_in_order, worker_count
 from stochalm._engine.memory import require_memory
 from stochalm._engine.progress import progress_bar
 from stochalm._scenarios import Scenarios, gather
-from stochalm._scenarios.scenarios import complete
+from stochalm._scenarios.scenarios import complete, exact_log_changes
 from stochalm._support import whole_number
 from stochalm.models import Model, Streams
 from stochalm.shocks._streams import BLOCK_SIZE
 
-_DEFAULT_PATHS = 1000
+DEFAULT_PATHS = 1000
 # A block in the making holds its draws and intermediate arrays as well as its series.
 _WORKING_COPIES = 3
 
@@ -57,9 +57,9 @@ def simulate(
     >>> alm.simulate(alm.MGWP.preset("A"), years=10)["total_return_index"].shape
     (1000, 11)
     """
-    count = scenario_count(model, scenarios, _DEFAULT_PATHS)
+    count = scenario_count(model, scenarios, DEFAULT_PATHS)
     held = count + _in_progress(count, worker_count(workers))
-    require_memory(held * _scenario_bytes(model, years), f"{count:,} scenarios of {years:,} years")
+    require_memory(held * scenario_bytes(model, years), f"{count:,} scenarios of {years:,} years")
     blocks = simulate_blocks(model, years=years, scenarios=count, seed=seed, workers=workers)
     return gather(blocks, count)
 
@@ -74,11 +74,11 @@ def simulate_blocks(
     progress: bool | str = True,
 ) -> Iterator[Scenarios]:
     """The same scenarios as ``simulate``, a block at a time. Bad arguments are refused at once."""
-    count = scenario_count(model, scenarios, _DEFAULT_PATHS)
+    count = scenario_count(model, scenarios, DEFAULT_PATHS)
     years, seed = checked_years(years), whole_number("seed", seed, 0)
     threads = min(worker_count(workers), -(-count // BLOCK_SIZE))
     require_memory(
-        _in_progress(count, threads) * _scenario_bytes(model, years),
+        _in_progress(count, threads) * scenario_bytes(model, years),
         f"scenarios of {years:,} years",
         threads=threads,
     )
@@ -103,10 +103,7 @@ def _in_progress(count: int, workers: int) -> int:
     return _WORKING_COPIES * min(count, workers * BLOCK_SIZE)
 
 
-def _scenario_bytes(model: Model, years: int) -> int:
+def scenario_bytes(model: Model, years: int) -> int:
     year = generate(model, 1, Streams(0, 0, 1))
-    return (
-        8
-        * (len(year.names) + len(year._log_changes))
-        * ((year.time.size - 1) * checked_years(years) + 1)
-    )
+    arrays = len(year.names) + len(exact_log_changes(year))
+    return 8 * arrays * ((year.time.size - 1) * checked_years(years) + 1)

@@ -72,11 +72,8 @@ class WeightedRanking(Ranking):
         self.count, self.level = values.size, level
         self._centred = self._ratios - self._ratios.mean()
         self._spread = float(np.square(self._centred).sum())
-        self._weights: Array = self._ratios / self._ratios.mean()
-        if self._spread > 0:
-            slope = (self.count - self._ratios.sum()) / self._spread
-            if (factors := 1 + slope * self._centred).min() > 0:
-                self._weights = self._ratios * factors
+        level_factor, slope = weight_factors(self._ratios)
+        self._weights: Array = self._ratios * (level_factor + slope * self._centred)
         # Each tail is summed from its own end, where the weights may be tiny.
         self._at_or_below = np.cumsum(self._weights) / self.count
         self._top_shares = np.cumsum(self._weights[::-1]) / self.count
@@ -130,6 +127,19 @@ class WeightedRanking(Ranking):
             residuals -= float((residuals * self._centred).sum()) / self._spread * self._centred
         below, above = mean_margins(residuals, self.count, self.level)
         return unit * below, unit * above
+
+
+def weight_factors(ratios: Array) -> tuple[float, float]:
+    """``a`` and ``b`` such that a likelihood ratio r has the weight ``r (a + b (r - mean r))``.
+
+    Where the regression would make a weight negative, the ratios are divided by their mean.
+    """
+    centred = ratios - ratios.mean()
+    if (spread := float(np.square(centred).sum())) > 0:
+        slope = float(ratios.size - ratios.sum()) / spread
+        if (1 + slope * centred).min() > 0:
+            return 1.0, slope
+    return 1 / float(ratios.mean()), 0.0
 
 
 def effective_count(weights: Array) -> float:

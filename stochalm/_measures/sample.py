@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from stochalm._measures.estimate import LEVEL, Estimate, check_probability
 from stochalm._measures.ranking import Ranking, WeightedRanking
+from stochalm._measures.run_outcomes import Sides
 from stochalm._measures.tail_power import tail_power
 from stochalm._support import Array, warn
+from stochalm._support.reliability import owns_warnings
 
 # Below this many scenarios in a tail, its quantile or mean is mostly noise.
 _FEWEST_IN_TAIL = 10
@@ -57,7 +59,7 @@ class Sample:
             raise ValueError("the outcomes include NaN")
         self._bounds = bounds
         # Whether the lower and upper tails are known to have no mean, whatever the values show.
-        self._infinite_tails = False, False
+        self._no_mean: Sides = False, False
 
     def __len__(self) -> int:
         return self._ranking.count
@@ -90,6 +92,7 @@ class Sample:
         """
         return self._ranking.share(slice(self._position(threshold, False)))
 
+    @owns_warnings
     def quantile(self, q: float) -> Estimate:
         """The least value with a share ``q`` at or below it.
 
@@ -108,6 +111,7 @@ class Sample:
         positions = (self._ranking.position(q), *self._ranking.enclosing_positions(q))
         return Estimate(*map(self._value_at, positions))
 
+    @owns_warnings
     def exceeded(self, p: float) -> Estimate:
         """The value exceeded with probability ``p``.
 
@@ -123,6 +127,7 @@ class Sample:
         check_tail_share(p)
         return self.quantile(1 - p)
 
+    @owns_warnings
     def mean(self) -> Estimate:
         """The mean.
 
@@ -136,6 +141,7 @@ class Sample:
             value = self._ranking.mean(values, _ALL)
         return self._average(value, self._ranking.margins(values, _ALL), "mean", len(self), True)
 
+    @owns_warnings
     def mean_above(self, threshold: float) -> Estimate:
         """The mean, given that the value is strictly above ``threshold``.
 
@@ -165,6 +171,7 @@ class Sample:
         found = self._average(value, margins, f"mean above {threshold:g}", values.size)
         return Estimate(found.value, max(found.low, threshold), found.high)
 
+    @owns_warnings
     def tail_expectation(self, p: float, *, upper: bool = True) -> Estimate:
         """The mean of the highest share ``p`` of the values, or of the lowest.
 
@@ -204,18 +211,11 @@ class Sample:
         # The mean of a tail is no less than the quantile at which the tail begins.
         return Estimate(found.value, max(found.low, least), found.high)
 
-    def _upper_tail(self, points: int, *, rarest: float = 0.0) -> tuple[Array, Array]:
-        """Probabilities from a half down, evenly spaced in their logarithm, and values exceeded."""
-        ranking = self._ranking
-        last = float(ranking.weights(slice(-_FEWEST_ON_CURVE, None)).sum()) / len(self)
-        shares = np.geomspace(0.5, min(0.5, max(rarest, last, 1e-12)), points)
-        return shares, ranking.values[[ranking.position(1 - p) for p in shares]]
-
     def _mirrored(self) -> "Sample":
         mirror = copy(self)
         mirror._ranking = self._ranking.mirrored()
         mirror._bounds = -self._bounds[1], -self._bounds[0]
-        mirror._infinite_tails = self._infinite_tails[1], self._infinite_tails[0]
+        mirror._no_mean = self._no_mean[1], self._no_mean[0]
         return mirror
 
     def _average(
@@ -233,14 +233,14 @@ class Sample:
             if math.isfinite(self._bounds[upper]):
                 continue
             power, error = tail_power((self if upper else self._mirrored())._ranking, scenarios)
-            if power - error >= 2 and not self._infinite_tails[upper]:
+            if power - error >= 2 and not self._no_mean[upper]:
                 continue
             ends[upper] = self._bounds[upper]
             cause = f"its tail has a power of about {power:.2f}"
             if power + error < 1:
                 warn(f"the {name} appears to be infinite: {cause}")
                 value = ends[upper] if math.isfinite(value) or value == ends[upper] else math.nan
-            elif self._infinite_tails[upper]:
+            elif self._no_mean[upper]:
                 warn(
                     f"the {name} is infinite, since it grows with an index that has no mean under "
                     "this model. The figure describes these scenarios only: use a quantile, such "
@@ -276,6 +276,29 @@ class Sample:
                 f"{len(self):,} scenarios are too few for a tail probability of {tail:g}; "
                 f"use at least {needed:,}"
             )
+
+
+def without_mean(sample: Sample, sides: Sides) -> Sample:
+    """The same sample, with these tails known to have no mean."""
+    sample._no_mean = sides
+    return sample
+
+
+@owns_warnings
+def tail_mean(sample: Sample, p: float, *, upper: bool) -> Estimate:
+    """``tail_expectation``, where a share above a half is surely meant."""
+    return sample._tail_mean(p, upper)
+
+
+def tail_curve(
+    sample: Sample, points: int, *, rarest: float, upper: bool = True
+) -> tuple[Array, Array]:
+    """Probabilities from a half down, evenly spaced in their logarithm, and the values there."""
+    ranking = sample._ranking if upper else sample._ranking.mirrored()
+    last = float(ranking.weights(slice(-_FEWEST_ON_CURVE, None)).sum()) / len(sample)
+    shares = np.geomspace(0.5, min(0.5, max(rarest, last, 1e-12)), points)
+    values = ranking.values[[ranking.position(1 - p) for p in shares]]
+    return shares, values if upper else -values
 
 
 def check_tail_share(p: float) -> None:

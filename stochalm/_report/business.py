@@ -76,6 +76,11 @@ def _method(answer: StudyResult, by_model: Mapping[str, ExpectedFlows]) -> str:
     count = max(flows.scenarios for flows in by_model.values())
     medians = not all(each.is_mean for flows in by_model.values() for each in flows.items.values())
     words = "Means, or medians where marked," if medians else "Means"
+    if not next(iter(by_model.values())).from_ledger:
+        words += " over each model's whole run, with 95% intervals for simulation error."
+        if any(count < len(result) for result in answer.results.values()):
+            words += f" Intervals and medians are estimated from its first {count:,} scenarios."
+        return f"{words} {_MEDIANS}" if medians else words
     most = "up to " * any(flows.scenarios < count for flows in by_model.values())
     words += f" over {most}{count:,} equally likely scenarios of each model"
     if any(result.weights is not None for result in answer.results.values()):
@@ -86,11 +91,10 @@ def _method(answer: StudyResult, by_model: Mapping[str, ExpectedFlows]) -> str:
         for flows, result in zip(by_model.values(), answer.results.values(), strict=True)
     ):
         words += " The results above use other or more scenarios, so totals differ by that error."
-    if next(iter(by_model.values())).from_ledger:
-        words += (
-            " The items are the columns of the product's ledger, each at one date. They are "
-            "discounted only if the product does so, which it should say in brackets."
-        )
+    words += (
+        " The items are the columns of the product's ledger, each at one date. They are "
+        "discounted only if the product does so, which it should say in brackets."
+    )
     return f"{words} {_MEDIANS}" if medians else words
 
 

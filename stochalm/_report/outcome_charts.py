@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stochalm._engine import Result
+from stochalm._engine.result import run_facts
+from stochalm._measures.sample import tail_curve
 from stochalm._report.blocks import Chart
 from stochalm._report.charts import (
     colour,
@@ -116,9 +118,9 @@ def tail_chart(results: Mapping[str, Result], product: Product) -> Chart:
 def _tail(result: Result, upper: bool) -> tuple[Array, Array]:
     """Return periods in scenarios, and the values reached."""
     with quietly():
-        sample = result._sample(result.product.headline)
-    shares, values = (sample if upper else sample._mirrored())._upper_tail(120, rarest=1e-7)
-    return 1 / shares, drawable(values if upper else -values)
+        sample = run_facts(result).sample(result.product.headline)
+    shares, values = tail_curve(sample, 120, rarest=1e-7, upper=upper)
+    return 1 / shares, drawable(values)
 
 
 def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:

@@ -51,7 +51,7 @@ def worst_scenarios(answer: StudyResult) -> Iterator[Block]:
                 height=2.7,
             )
     for name, flow in list(first.flows.items())[:1]:
-        amounts = [each.flows[name].values[0] for each in worst.values()]
+        amounts = [each.flows[name].amounts[0] for each in worst.values()]
         paths = [(np.arange(1.0, values.size + 1), values) for values in amounts]
         draw = partial(_draw, paths, flow.quantity)
         yield Chart(f"Worst scenario: {flow.quantity}", draw, legend=legend, height=2.7)

@@ -2,5 +2,14 @@
 
 from stochalm._scenarios.files import ScenarioFile, write_scenarios
 from stochalm._scenarios.scenarios import Fillable, Scenarios, ScenarioSource, gather
+from stochalm._scenarios.state import State
 
-__all__ = ["Fillable", "ScenarioFile", "ScenarioSource", "Scenarios", "gather", "write_scenarios"]
+__all__ = [
+    "Fillable",
+    "ScenarioFile",
+    "ScenarioSource",
+    "Scenarios",
+    "State",
+    "gather",
+    "write_scenarios",
+]

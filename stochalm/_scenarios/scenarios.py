@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,6 +37,21 @@ class Fillable:
         values = np.empty(self.shape, order="F")
         self.fill(values)
         return values
+
+
+@dataclass(frozen=True)
+class Context:
+    """What scenarios carry beside their values, and pass on to any selection or coarser grid."""
+
+    #: The position in its run of the first scenario, and the run's seed.
+    first: int = 0
+    seed: int = 0
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    #: The series whose rises are too heavy-tailed for a mean; and whose falls are, for the inverse.
+    no_mean: frozenset[str] = frozenset()
+    no_inverse_mean: frozenset[str] = frozenset()
+    #: Why a product may not read ``first`` or ``streams``, by those names.
+    refusals: Mapping[str, str] = field(default_factory=dict)
 
 
 @runtime_checkable
@@ -94,10 +109,7 @@ class Scenarios(Displayed):
         first: int = 0,
         quantities: Mapping[str, Quantity] | None = None,
     ) -> None:
-        self.first = first
-        self._quantities = dict(quantities or {})
-        self._seed = 0
-        self._no_mean: frozenset[str] = frozenset()
+        self._context = Context(first, quantities=dict(quantities or {}))
         self.time: Array = np.asarray(time, dtype=float)
         if self.time.ndim != 1 or self.time.size < 2:
             raise ValueError("time must list at least two times, in years from 0")
@@ -140,12 +152,27 @@ class Scenarios(Displayed):
         return tuple(self._series)
 
     @property
+    def first(self) -> int:
+        """Within a run, the position of the first of these scenarios."""
+        return self._context_for("first").first
+
+    @first.setter
+    def first(self, position: int) -> None:
+        with_context(self, first=position)
+
+    @property
     def streams(self) -> Streams:
         """Random numbers for a product: independent of the model's, and fixed by the run's seed.
 
         They follow each scenario's position in the run, so draw before selecting scattered rows.
         """
-        return product_streams(self._seed, self.first, len(self))
+        context = self._context_for("streams")
+        return product_streams(context.seed, context.first, len(self))
+
+    def _context_for(self, purpose: str) -> Context:
+        if purpose in self._context.refusals:
+            raise ValueError(self._context.refusals[purpose])
+        return self._context
 
     def __len__(self) -> int:
         return self._count
@@ -182,7 +209,7 @@ class Scenarios(Displayed):
         Quantity
             As declared in ``quantities``, or else as for the standard series of that name.
         """
-        return self._quantities.get(name) or series_quantity(name)
+        return self._context.quantities.get(name) or series_quantity(name)
 
     def log_changes(self, name: str) -> Array:
         """The change in the log of a positive series over each step.
@@ -216,13 +243,14 @@ class Scenarios(Displayed):
         Scenarios
         """
         rows = which if isinstance(which, slice) else np.asarray(which)
-        return self._derived(
+        selected = Scenarios(
             self.time,
             _mapped(self._series, lambda values: values[rows]),
             ids=None if self.ids is None else self.ids[rows],
             log_changes=_mapped(self._log_changes, lambda values: values[rows]),
-            first=self.first + int(np.arange(len(self))[rows][:1].sum()),
         )
+        first = self._context.first + int(np.arange(len(self))[rows][:1].sum())
+        return with_context(selected, self._context, first=first)
 
     def on_grid(self, years: float, steps_per_year: int = 1) -> Scenarios:
         """The values at even steps from 0 to ``years``: year ends of monthly scenarios, say.
@@ -249,7 +277,7 @@ class Scenarios(Displayed):
         columns = np.searchsorted(self.time, wanted - _TIME_TOLERANCE)
         if (missing := np.abs(self.time[columns] - wanted) > _TIME_TOLERANCE).any():
             raise ValueError(f"the scenarios have no values at time {wanted[missing][0]:g} years")
-        return self._derived(
+        coarser = Scenarios(
             wanted,
             _mapped(self._series, lambda values: values[:, columns]),
             ids=self.ids,
@@ -257,23 +285,8 @@ class Scenarios(Displayed):
                 self._log_changes,
                 lambda values: np.add.reduceat(values[:, : columns[-1]], columns[:-1], axis=1),
             ),
-            first=self.first,
         )
-
-    def _derived(
-        self,
-        time: Array,
-        series: Mapping[str, _Deferred],
-        *,
-        ids: ArrayLike | None,
-        log_changes: Mapping[str, _Deferred],
-        first: int,
-    ) -> Scenarios:
-        derived = Scenarios(
-            time, series, ids=ids, log_changes=log_changes, first=first, quantities=self._quantities
-        )
-        derived._seed, derived._no_mean = self._seed, self._no_mean
-        return derived
+        return with_context(coarser, self._context)
 
     def blocks(self, size: int) -> Iterator[Scenarios]:
         """The scenarios in order, a few at a time.
@@ -340,18 +353,68 @@ def _mapped(arrays: dict[str, _Deferred], change: Callable[[Array], Array]) -> d
     }
 
 
-def mark_no_mean(scenarios: Scenarios, names: Iterable[str]) -> Scenarios:
-    """The same scenarios, marked: the rises of these series are too heavy-tailed for a mean.
+def context_of(scenarios: Scenarios) -> Context:
+    return scenarios._context
+
+
+def with_context(scenarios: Scenarios, context: Context | None = None, **changes: Any) -> Scenarios:
+    """The same object, given another context or changes to its own."""
+    scenarios._context = replace(context or scenarios._context, **changes)
+    return scenarios
+
+
+def exact_log_changes(scenarios: Scenarios) -> tuple[str, ...]:
+    """The series whose log changes are held as such, and not worked out from their values."""
+    return tuple(scenarios._log_changes)
+
+
+def mark_no_mean(
+    scenarios: Scenarios, names: Iterable[str], *, inverses: Iterable[str] = ()
+) -> Scenarios:
+    """The same scenarios, marked: these series have no mean, nor has one over any of ``inverses``.
 
     A sample cannot show that, so a model's ``paths`` says it. Selections keep the marks.
     """
-    scenarios._no_mean |= frozenset(names)
-    return scenarios
+    context = scenarios._context
+    return with_context(
+        scenarios,
+        no_mean=context.no_mean.union(names),
+        no_inverse_mean=context.no_inverse_mean.union(inverses),
+    )
 
 
 def series_without_mean(scenarios: Scenarios) -> frozenset[str]:
     """The series that ``mark_no_mean`` has marked."""
-    return scenarios._no_mean
+    return scenarios._context.no_mean
+
+
+def in_any_case(scenarios: Scenarios, wanted: Sequence[str]) -> Scenarios:
+    """With each wanted name that differs from just one series in letter case standing for it."""
+    aliases = {}
+    for name in wanted:
+        alike = [each for each in scenarios.names if each.casefold() == name.casefold()]
+        if len(alike) == 1 and name not in scenarios:
+            aliases[name] = alike[0]
+    if not aliases:
+        return scenarios
+    sources, context = {name: name for name in scenarios.names} | aliases, scenarios._context
+    renamed = Scenarios(
+        scenarios.time,
+        {name: partial(scenarios.__getitem__, source) for name, source in sources.items()},
+        ids=scenarios.ids,
+        log_changes={
+            name: partial(scenarios.log_changes, source)
+            for name, source in sources.items()
+            if source in scenarios._log_changes
+        },
+    )
+    return mark_no_mean(
+        with_context(
+            renamed, context, quantities={x: scenarios.quantity(sources[x]) for x in sources}
+        ),
+        (name for name in aliases if aliases[name] in context.no_mean),
+        inverses=(name for name in aliases if aliases[name] in context.no_inverse_mean),
+    )
 
 
 def complete(scenarios: Scenarios) -> Scenarios:
@@ -385,11 +448,6 @@ def gather(blocks: Iterator[Scenarios], count: int) -> Scenarios:
         if block.ids is not None:
             ids.append(block.ids)
         first += len(block)
-    gathered = Scenarios(
-        block.time,
-        series,
-        ids=np.concatenate(ids) if ids else None,
-        log_changes=log_changes,
-        quantities=block._quantities,
-    )
-    return mark_no_mean(gathered, block._no_mean)
+    labels = np.concatenate(ids) if ids else None
+    gathered = Scenarios(block.time, series, ids=labels, log_changes=log_changes)
+    return with_context(gathered, block._context, first=0)

@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from stochalm._engine import Result
+from stochalm._engine.blocks import pieces
+from stochalm._engine.origin import made
+from stochalm._engine.result import run_facts
 from stochalm._measures import Estimate, Sample
 from stochalm._scenarios import Scenarios
 from stochalm._studies.cautions import quietly
-from stochalm._studies.fields import shock_laws
-from stochalm._studies.plain_scenarios import plain_scenarios
+from stochalm._studies.plain_scenarios import MOST_SCENARIOS, plain_scenarios
 from stochalm._studies.trials import shown_as
 from stochalm._support import Array, Quantity
 from stochalm.products import Product
-from stochalm.products._summaries import CashFlow
-from stochalm.shocks._facts import law_facts
+from stochalm.products._projection import Flow, Projection
 
 # A ledger takes one scenario at a time.
 _MOST_LEDGERS = 1000
@@ -48,27 +50,26 @@ class ExpectedFlows:
     from_ledger: bool
 
 
-def has_cash_flows(product: Product) -> bool:
-    """Whether ``_cash_flows`` can be trusted: it cannot once a subclass projects in its own way."""
-    for kind in type(product).__mro__:
-        if "_cash_flows" in vars(kind):
-            return kind is not Product
-        if {"project", "ledger"} & vars(kind).keys():
-            return False
-    return False
-
-
-def has_ledger(product: Product) -> bool:
-    """Whether the product's ledger holds more than the scenario's own series."""
-    return type(product).ledger is not Product.ledger
-
-
 def expected_cash_flows(result: Result) -> ExpectedFlows | None:
-    """From equally likely scenarios. It is None for a product that gives nothing by date."""
+    """The run's own flows, or else the means of ledgers. None if there is nothing by date."""
     with quietly():
-        if has_cash_flows(result.product):
-            return _from_cash_flows(result)
-        return _from_ledgers(result) if has_ledger(result.product) else None
+        return _from_flows(result) if run_facts(result).mean_flows else _from_ledgers(result)
+
+
+def yearly_flows(product: Product, scenarios: Scenarios) -> dict[str, Flow]:
+    """What is paid in each year of scenarios on the product's grid. Empty if it has no flows."""
+    found = product.project(scenarios)
+    if not isinstance(found, Projection):
+        return {}
+    return {
+        name: replace(flow, amounts=_by_year(found.time, flow.amounts))
+        for name, flow in found.flows.items()
+    }
+
+
+def _by_year(time: Array, amounts: Array) -> Array:
+    _, first_steps = np.unique(np.ceil(time - 1e-9), return_index=True)
+    return np.add.reduceat(amounts, first_steps, axis=-1)
 
 
 def expected_outcomes(result: Result) -> dict[str, tuple[Estimate, bool]]:
@@ -76,28 +77,52 @@ def expected_outcomes(result: Result) -> dict[str, tuple[Estimate, bool]]:
     found = {}
     with quietly():
         for name in result.outcomes:
-            sample = result._sample(name)
+            sample = run_facts(result).sample(name)
             is_mean = _is_closed(mean := sample.mean())
             found[name] = (mean if is_mean else sample.quantile(0.5), is_mean)
     return found
 
 
-def _from_cash_flows(result: Result) -> ExpectedFlows:
-    product = result.product
-    blocks = [product._cash_flows(block) for block in plain_scenarios(result)]
-    laws = shock_laws(result.model).values()
-    heavy = any(any(law_facts(law).power_tails) for law in laws)
+def _from_flows(result: Result) -> ExpectedFlows:
+    """A run keeps only means. Their intervals, and any medians, need its first scenarios again."""
+    run, product, count = run_facts(result), result.product, min(len(result), MOST_SCENARIOS)
+    parts = [
+        yearly_flows(product, piece)
+        for block in run.origin.blocks(count)
+        for piece, _ in pieces(product, made(block)[0])
+    ]
+    weights = None if result.weights is None else result.weights[:count]
     items = {}
-    for name, first in blocks[0].items():
-        flow = CashFlow(first.quantity, np.vstack([block[name].values for block in blocks]))
-        count, years = flow.values.shape
+    for name, means in run.mean_flows.items():
+        quantity, line = parts[0][name].quantity, _by_year(run.flow_time, means)
+        values, time = (
+            np.vstack([part[name].amounts for part in parts]),
+            np.arange(1.0, line.size + 1),
+        )
         periods = {
-            f"{start + 1}" + f" to {end}" * (end > start + 1): flow.values[:, start:end].sum(axis=1)
-            for start, end in pairwise(_period_ends(years))
+            f"{start + 1}" + f" to {end}" * (end > start + 1): slice(start, end)
+            for start, end in pairwise(_period_ends(line.size))
         }
-        lacking = product._lacks_mean(flow.quantity, result.outcomes, heavy_shocks=heavy)
-        items[name] = _expected(flow, np.arange(1.0, years + 1), periods, lacking)
+        lacking = name in run.flows_without_mean
+        item = _expected(quantity, time, values, periods, weights, lacking=lacking)
+        if item.is_mean:
+            figures = {
+                period: _about(line[periods[period]].sum(), figure, count / len(result), quantity)
+                for period, figure in item.periods.items()
+            }
+            item = replace(item, periods=figures, line=line)
+        items[name] = item
     return ExpectedFlows(items, count, "Year", from_ledger=False)
+
+
+def _about(mean: float, sampled: Estimate, share: float, quantity: Quantity) -> Estimate:
+    """A whole run's mean, with the interval of a share of its scenarios narrowed to suit."""
+    least, most = quantity.bounds
+    if sampled.low == sampled.high:
+        # What those scenarios show as certain may not be, and then they say nothing of its spread.
+        return sampled if math.isclose(mean, sampled.value) else Estimate(mean, least, most)
+    below, above = (math.sqrt(share) * abs(x - sampled.value) for x in (sampled.low, sampled.high))
+    return Estimate(float(mean), max(least, mean - below), min(most, mean + above))
 
 
 def _period_ends(years: int) -> list[int]:
@@ -109,6 +134,8 @@ def _period_ends(years: int) -> list[int]:
 
 def _from_ledgers(result: Result) -> ExpectedFlows | None:
     product = result.product
+    if type(product).ledger is Product.ledger:  # It holds only the scenario's own series.
+        return None
     ledgers = [
         _numeric_ledger(product, block.select([row]))
         for block in plain_scenarios(result, _MOST_LEDGERS)
@@ -121,12 +148,12 @@ def _from_ledgers(result: Result) -> ExpectedFlows | None:
         return None
     every = math.ceil(time.size / _MOST_ROWS)
     rows = range((time.size - 1) % every, time.size, every)
+    periods = {f"{time[row]:g}": slice(row, row + 1) for row in rows}
     items = {}
     for name, _ in columns:
         if all(name in ledger for ledger in ledgers):
             values = np.vstack([ledger[name] for ledger in ledgers])
-            periods = {f"{time[row]:g}": values[:, row] for row in rows}
-            items[name] = _expected(CashFlow(shown_as(product, name), values), time, periods, False)
+            items[name] = _expected(shown_as(product, name), time, values, periods)
     return ExpectedFlows(items, len(ledgers), product.label(time_name), from_ledger=True)
 
 
@@ -143,21 +170,31 @@ def _numeric_ledger(product: Product, scenario: Scenarios) -> dict[str, Array]:
     }
 
 
-def _expected(flow: CashFlow, time: Array, periods: Mapping[str, Array], lacking: bool) -> Expected:
-    samples = {
-        name: Sample(values, bounds=flow.quantity.bounds)
-        for name, values in periods.items()
-        if not np.isnan(values).any()
-    }
-    figures = {} if lacking else {name: sample.mean() for name, sample in samples.items()}
+def _expected(
+    quantity: Quantity,
+    time: Array,
+    values: Array,
+    periods: Mapping[str, slice],
+    weights: Array | None = None,
+    *,
+    lacking: bool = False,
+) -> Expected:
+    """From ``values`` by scenario and time. They may be known to be ``lacking`` a mean."""
+    sample = partial(Sample, weights=weights, bounds=quantity.bounds)
+    totals = {name: values[:, period].sum(axis=1) for name, period in periods.items()}
+    samples = {name: sample(each) for name, each in totals.items() if not np.isnan(each).any()}
+    figures = {} if lacking else {name: each.mean() for name, each in samples.items()}
     is_mean = not lacking and all(map(_is_closed, figures.values()))
     if not is_mean:
-        figures = {name: sample.quantile(0.5) for name, sample in samples.items()}
+        figures = {name: each.quantile(0.5) for name, each in samples.items()}
     for name in samples:
-        if not np.ptp(values := periods[name]) and values.size > 1 and values[0]:
-            figures[name] = Estimate(*[float(values[0])] * 3)  # It does not vary, as premiums.
-    line = flow.values.mean(axis=0) if is_mean else np.median(flow.values, axis=0)
-    return Expected(flow.quantity, is_mean, figures, time, line)
+        if not np.ptp(total := totals[name]) and total.size > 1 and total[0]:
+            figures[name] = Estimate(*[float(total[0])] * 3)  # It does not vary, as premiums.
+    if is_mean or weights is None:
+        line = np.average(values, 0, weights) if is_mean else np.median(values, axis=0)
+    else:
+        line = np.array([sample(column).quantile(0.5).value for column in values.T])
+    return Expected(quantity, is_mean, figures, time, line)
 
 
 def _is_closed(mean: Estimate) -> bool:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from stochalm._engine import Result
 from stochalm._engine.blocks import prepare
 from stochalm._scenarios import Scenarios
-from stochalm._studies.cash_flows import has_cash_flows
+from stochalm._studies.cash_flows import yearly_flows
 from stochalm._studies.cautions import quietly
-from stochalm.products._summaries import CashFlow
+from stochalm.products._projection import Flow
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Worst:
     label: str
     outcomes: Mapping[str, float]
     scenario: Scenarios
-    flows: Mapping[str, CashFlow]
+    flows: Mapping[str, Flow]
 
 
 def worst_position(result: Result) -> int:
@@ -32,7 +32,7 @@ def worst_scenario(result: Result) -> Worst:
     product, position = result.product, worst_position(result)
     with quietly():
         scenario = prepare(product, result.scenario(position))
-        flows = product._cash_flows(scenario) if has_cash_flows(product) else {}
+        flows = yearly_flows(product, scenario)
     return Worst(
         str(position if result.ids is None else result.ids[position]),
         {name: float(values[position]) for name, values in result.outcomes.items()},

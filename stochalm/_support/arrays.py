@@ -38,3 +38,11 @@ def accumulate(changes: Array, start: float = 0.0) -> Array:
 def sums_of_steps(values: Array, size: int) -> Array:
     """The sum of each ``size`` consecutive steps, such as months into years: (scenario, step)."""
     return sum((values[:, i::size] for i in range(1, size)), values[:, ::size])
+
+
+def sum_rows(values: Array) -> Array:
+    """The rows added one after another, so that a column rounds alike however many there are."""
+    # NumPy sums a column pairwise if it is alone, or contiguous.
+    in_order = values.shape[1] > 1 and values.flags.c_contiguous
+    total: Array = values.sum(axis=0) if in_order else values.cumsum(axis=0)[-1]
+    return total

@@ -9,9 +9,7 @@ passes through ``history`` and ``series``, which check its order, spacing and va
 from stochalm._tables.frames import read_series, read_table
 from stochalm._tables.history import CheckedHistory
 from stochalm._tables.messages import MissingColumnError, SpacingError, counted, quoted
-from stochalm._tables.names import key as name_key
-from stochalm._tables.names import says_percent, says_return
-from stochalm._tables.names import words as name_words
+from stochalm._tables.names import key as name_key, says_percent, says_return, words as name_words
 from stochalm._tables.numbers import NOT_A_NUMBER, is_missing
 from stochalm._tables.options import DateOrder, DecimalMark, ReadOptions
 from stochalm._tables.series import (

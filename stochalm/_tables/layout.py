@@ -14,8 +14,7 @@ from itertools import chain, islice
 
 from stochalm._tables.dates import is_date
 from stochalm._tables.messages import counted, quoted
-from stochalm._tables.names import calendar_role, says_percent
-from stochalm._tables.names import key as name_key
+from stochalm._tables.names import calendar_role, key as name_key, says_percent
 from stochalm._tables.numbers import is_missing, is_number, resembles_number
 from stochalm._tables.text import Row
 

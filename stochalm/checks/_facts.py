@@ -11,8 +11,8 @@ import numpy as np
 
 from stochalm._curves import interpolate
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.yields import BILL, curve_series
 from stochalm._support import Array, accumulate
-from stochalm.checks._curve import BILL, curve_series
 from stochalm.checks._grid import on_finest_grid
 from stochalm.checks._history import INDEX, load_history, usual_histories
 from stochalm.checks._path_facts import (

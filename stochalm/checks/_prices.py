@@ -5,10 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochalm._curves import convert, interpolate, zero_prices
+from stochalm._curves import interpolate, zero_prices
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.discounting import discount_factors
+from stochalm._scenarios.yields import curve_series, curves_at
 from stochalm._support import Array
-from stochalm.checks._curve import SHORT_RATE, curve_series
 from stochalm.checks._grid import on_finest_grid
 
 _SAME_START = 1e-9
@@ -20,11 +21,7 @@ def half_years(longest: float) -> Array:
 
 
 class Prices:
-    """Zero-coupon prices at each year end, and discount factors along each path.
-
-    Paths are discounted by their ``discount_factor`` series, or else by rolling over a bond that
-    lasts one step.
-    """
+    """Zero-coupon prices at each year end, and discount factors along each path."""
 
     def __init__(self, scenarios: Scenarios) -> None:
         quotes = curve_series(scenarios)
@@ -41,25 +38,13 @@ class Prices:
             if np.ptp(grid[name][:, 0]) > _SAME_START:
                 raise ValueError(f"the scenarios have no one starting curve: {name} differs at 0")
 
-        def curves(step: int) -> Array:
-            yields = np.stack([grid[name][:, step] for name in quotes], axis=-1)
-            if SHORT_RATE in quotes:
-                yields[:, 0] = convert(yields[:, 0], "continuous", "bond-equivalent")
-            return yields
-
         steps = grid.time.size - 1
         self.years = steps // per_year
         #: The longest term that the starting curve prices without extrapolation.
         self.longest_term = math.floor(2 * self.maturities[-1]) / 2
-        self.yields = np.array([curves(step) for step in range(0, steps + 1, per_year)])
-        if "discount_factor" in grid:
-            self.discount: Array = grid["discount_factor"][:, ::per_year].T
-        else:
-            rolled = [np.ones(len(grid))]
-            for step in range(steps):
-                bond = zero_prices(self.maturities, curves(step), 1 / per_year)[:, 0]
-                rolled.append(rolled[-1] * bond)
-            self.discount = np.array(rolled[::per_year])
+        year_ends = range(0, steps + 1, per_year)
+        self.yields = np.array([curves_at(grid, quotes, step) for step in year_ends])
+        self.discount = discount_factors(grid)[:, ::per_year].T
 
     def today(self, terms: ArrayLike) -> Array:
         """The starting curve's price of 1 paid after each of ``terms``."""

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from stochalm.models import _equity_examples as _equities
-from stochalm.models._base import KINDS as KINDS
-from stochalm.models._base import Draws, Fittable, History, Model
+from stochalm.models._base import KINDS as KINDS, Draws, Fittable, History, Model
 from stochalm.models._equity_index import EquityIndex
 from stochalm.models._market.academy import academy_funds as _academy_funds
 from stochalm.models._market.bond_fund import BondFund

@@ -1,20 +1,22 @@
 """What every product provides."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stochalm._measures import Estimate, Sample
-from stochalm._measures.weighted_outcomes import InfiniteTails, unsealed, values_and_weights
+from stochalm._measures.run_outcomes import run_outcomes
+from stochalm._measures.sample import tail_curve, without_mean
 from stochalm._scenarios import Scenarios
-from stochalm._support import Array, Parameters, Quantity
+from stochalm._support import Array, Parameters, Quantity, warn
 from stochalm._support.quantity import in_words
+from stochalm._support.reliability import holding_warnings
 from stochalm.products._measure_names import NamedMeasure, parse_measure, split_level
-from stochalm.products._summaries import CashFlow, InForce
+from stochalm.products._summaries import InForce
 
 #: Results by name, each with one value a scenario.
 Outcomes = Mapping[str, Array]
@@ -27,6 +29,18 @@ _in_own_measures: ContextVar[bool] = ContextVar("in_own_measures", default=False
 
 class UnknownMeasureError(ValueError):
     """A name that is neither among a product's measures nor a statistic of an outcome."""
+
+
+_Measures = TypeVar("_Measures", bound=Callable[..., object])
+
+
+def keeps_usual_meanings(measures: _Measures) -> _Measures:
+    """Declare that a ``measures`` method gives no name such as "cte_90" a meaning of its own.
+
+    ``measure`` can then work out one such figure without all the others.
+    """
+    measures.keeps_usual_meanings = True  # type: ignore[attr-defined]
+    return measures
 
 
 class Product(Parameters):
@@ -71,6 +85,8 @@ class Product(Parameters):
     capital: ClassVar[str] = "loss"
     #: The standard measures that a report leads with. By default they are the first few.
     _key_measures: ClassVar[tuple[str, ...]] = ()
+    #: The most scenarios that ``project`` is given in a run, if a whole block would be too many.
+    _scenarios_at_once: ClassVar[int | None] = None
 
     @abstractmethod
     def horizon(self) -> int:
@@ -144,11 +160,11 @@ class Product(Parameters):
         """
         if name not in outcomes:
             raise ValueError(f"there is no outcome named {name!r}, only {', '.join(outcomes)}")
-        carried = unsealed(outcomes)
-        sample = Sample(carried[name], weights=carried.weights, bounds=self.bounds(name))
-        sample._infinite_tails = carried.infinite_tails.get(name, (False, False))
-        return sample
+        run = run_outcomes(outcomes)
+        sample = Sample(run[name], weights=run.weights, bounds=self.bounds(name))
+        return without_mean(sample, run.no_mean.get(name, (False, False)))
 
+    @keeps_usual_meanings
     def measures(self, outcomes: Outcomes) -> dict[str, Estimate]:
         """The figures to report.
 
@@ -183,12 +199,9 @@ class Product(Parameters):
         Estimate
         """
         named = self._named_measure(name, outcomes)
-        if named is None or self._may_define(named):
-            token = _in_own_measures.set(True)
-            try:
-                standard = self.measures(outcomes)
-            finally:
-                _in_own_measures.reset(token)
+        usual = getattr(self.measures, "keeps_usual_meanings", False) or _in_own_measures.get()
+        if named is None or not (named.is_reserved or usual):
+            standard = self._measures_warning_of(name, outcomes)
             if name in standard:
                 return standard[name]
         if named is None:
@@ -210,8 +223,8 @@ class Product(Parameters):
             The probabilities are evenly spaced in their logarithm.
         """
         capital = self.sample(outcomes, self.capital)
-        focused = values_and_weights(outcomes, self.capital)[1] is not None
-        amounts = np.unique(capital._upper_tail(40, rarest=1e-6 if focused else 1e-4)[1])
+        focused = run_outcomes(outcomes).weights is not None
+        amounts = np.unique(tail_curve(capital, 40, rarest=1e-6 if focused else 1e-4)[1])
         return {float(x): capital.share_above(x) for x in amounts[np.isfinite(amounts)]}
 
     def ledger(self, scenario: Scenarios) -> Mapping[str, ArrayLike]:
@@ -293,24 +306,9 @@ class Product(Parameters):
         """The business in force, for a table in the report."""
         return {}
 
-    def _cash_flows(self, scenarios: Scenarios) -> Mapping[str, CashFlow]:
-        """What is paid in each year of a block of scenarios. Without it, reports read ledgers."""
-        return {}
-
-    def _lacks_mean(self, flow: Quantity, outcomes: Outcomes, *, heavy_shocks: bool) -> bool:
-        """Whether one of ``_cash_flows`` may have no mean, whatever a sample of it shows.
-
-        An amount with no bound follows an index, which has no mean if its shocks have power tails.
-        """
-        return heavy_shocks and bool(np.isinf(flow.bounds).any())
-
     def _years_needed(self) -> float:
         """How far the scenarios must reach, which may be short of a whole year."""
         return self.horizon()
-
-    def _infinite_tails(self, series: Collection[str]) -> InfiniteTails:
-        """The outcomes that have no mean if these series have none."""
-        return {}
 
     def _quantity(self, name: str) -> Quantity:
         declared = self.declared_quantities()
@@ -334,8 +332,16 @@ class Product(Parameters):
         """Shorter words for outcomes in the names of measures."""
         return {}
 
-    def _may_define(self, named: NamedMeasure) -> bool:
-        """Whether a user's ``measures`` may give this name its own meaning, which then holds."""
-        reserved = named.statistic == "quantile" or (named.implied and named.statistic != "cte")
-        bundled = type(self).measures.__module__.startswith("stochalm.")
-        return not (reserved or bundled or _in_own_measures.get())
+    def _measures_warning_of(self, name: str, outcomes: Outcomes) -> dict[str, Estimate]:
+        """``measures``, without the warnings that are about any figure but the one named."""
+        token = _in_own_measures.set(True)
+        try:
+            with holding_warnings() as held:
+                standard = self.measures(outcomes)
+        finally:
+            _in_own_measures.reset(token)
+        if name in standard:
+            others = {id(figure) for figure in standard.values()} - {id(standard[name])}
+            for message in dict.fromkeys(x.message for x in held if id(x.figure) not in others):
+                warn(message)
+        return standard

@@ -13,13 +13,16 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from stochalm._measures import Estimate
 from stochalm._scenarios import Scenarios
-from stochalm._support import Array, Quantity, accumulate, bounded_exp
-from stochalm._support.arrays import SAFE_INDEX
+from stochalm._scenarios.discounting import discount_factors
+from stochalm._scenarios.scenarios import context_of
+from stochalm._support import Array, Quantity
+from stochalm._support.arrays import sum_rows
 from stochalm._support.derived import derived
-from stochalm.products._base import RUIN_PROBABILITIES, Outcomes, Product
+from stochalm.products._base import RUIN_PROBABILITIES, Outcomes, Product, keeps_usual_meanings
 from stochalm.products._guarantee_book import GuaranteeBook
 from stochalm.products._model_points import ModelPoint, standard_portfolio
-from stochalm.products._summaries import CashFlow, Contents, InForce, by_term
+from stochalm.products._projection import Flow, Projection
+from stochalm.products._summaries import InForce, Unquoted, by_term
 from stochalm.products._unit_fund import INDEX, UnitFund
 
 if TYPE_CHECKING:
@@ -174,7 +177,7 @@ class MaturityGuarantee(Product):
         return GuaranteeBook.of(self.points)
 
     def __repr_args__(self) -> list[tuple[str | None, object]]:
-        return [("points", Contents(f"<{self._contents()}>")), *super().__repr_args__()]
+        return [("points", Unquoted(f"<{self._contents()}>")), *super().__repr_args__()]
 
     def _contents(self) -> str:
         book, points = self._book, len(self.points)
@@ -193,28 +196,39 @@ class MaturityGuarantee(Product):
         return tuple(dict.fromkeys([*self.series, self.discount_index or INDEX]))
 
     def _discount_factors(self, scenarios: Scenarios) -> Array:
-        """By year from 0, and by scenario if they differ."""
-        if self.discount_index is None:
-            return (1 + self.discount_rate) ** -scenarios.time[:, None]
-        logs = accumulate(scenarios.log_changes(self.discount_index))
-        return bounded_exp(np.minimum(-logs, math.log(SAFE_INDEX))).T
+        return discount_factors(scenarios, rate=self.discount_rate, index=self.discount_index)
 
     def project(self, scenarios: Scenarios) -> Outcomes:
         scenarios = scenarios.on_grid(self.horizon())
-        fund, book, factors = UnitFund(scenarios), self._book, self._discount_factors(scenarios)
-        claims, discounted = np.zeros((2, len(scenarios)))
-        for terms, shortfalls in book.claims(fund):
-            claims += _sum_rows(shortfalls)
-            shortfalls *= factors[terms[:, 0].astype(np.intp)]
-            discounted += _sum_rows(shortfalls)
-        total = book.sum_assured
-        return {
-            "claim_ratio": claims / total,
-            "discounted_claim_ratio": discounted / total,
+        fund, book = UnitFund(scenarios), self._book
+        claims = Flow(book.claims(fund).T, self._in_money("claim_ratio"))
+        discounted = Flow(
+            claims.discounted(self._discount_factors(scenarios)),
+            self._in_money("discounted_claim_ratio"),
+        )
+        premiums = Flow(
+            np.broadcast_to(book.premiums, claims.amounts.shape),
+            Quantity("Premiums", bounds=(0.0, book.premiums.sum()), basis="undiscounted"),
+            timing="start",
+        )
+        outcomes = {
+            "claim_ratio": sum_rows(claims.amounts.T) / book.sum_assured,
+            "discounted_claim_ratio": sum_rows(discounted.amounts.T) / book.sum_assured,
             "final_year_return": fund.final_year_return(),
             "annualised_return": fund.annualised_return(),
         }
+        flows = {"claims": claims, "discounted_claims": discounted, "premiums": premiums}
+        no_mean = {}
+        if self.discount_index in context_of(scenarios).no_inverse_mean:
+            no_mean = dict.fromkeys(["discounted_claims", "discounted_claim_ratio"], (False, True))
+        return Projection(outcomes, scenarios.time[1:], flows, no_mean)
 
+    def _in_money(self, outcome: str) -> Quantity:
+        ratio = self._quantity(outcome)
+        most = ratio.bounds[1] * self.sum_assured
+        return Quantity("Claims", bounds=(0.0, most), basis=ratio.basis)
+
+    @keeps_usual_meanings
     def measures(self, outcomes: Outcomes) -> dict[str, Estimate]:
         """Claim frequency and size, reserves, tail expectations and quantiles of the returns."""
         sample = self.sample(outcomes, "claim_ratio")
@@ -273,30 +287,6 @@ class MaturityGuarantee(Product):
         amounts = {"Funds": book.fund, "Premiums a year": book.premium}
         return by_term(book.term, book.count, amounts | {"Sum assured": book.guarantee})
 
-    def _cash_flows(self, scenarios: Scenarios) -> dict[str, CashFlow]:
-        scenarios, book = scenarios.on_grid(self.horizon()), self._book
-        claims = np.zeros((book.longest_term, len(scenarios)))
-        for terms, shortfalls in book.claims(UnitFund(scenarios)):
-            for term, shortfall in zip(terms[:, 0].astype(np.intp), shortfalls, strict=True):
-                claims[term - 1] += shortfall
-        premiums = book.ledger(np.zeros(book.longest_term))["premiums"]
-
-        def in_money(outcome: str, values: Array) -> CashFlow:
-            ratio = self._quantity(outcome)
-            bounds = (0.0, ratio.bounds[1] * book.sum_assured)
-            return CashFlow(Quantity("Claims", bounds=bounds, basis=ratio.basis), values.T)
-
-        return {
-            "claims": in_money("claim_ratio", claims),
-            "discounted_claims": in_money(
-                "discounted_claim_ratio", claims * self._discount_factors(scenarios)[1:]
-            ),
-            "premiums": CashFlow(
-                Quantity("Premiums", bounds=(0.0, premiums.sum()), basis="undiscounted"),
-                np.broadcast_to(premiums, claims.T.shape),
-            ),
-        }
-
     def ledger(self, scenario: Scenarios) -> dict[str, Array]:
         """The whole book year by year, in money.
 
@@ -306,11 +296,5 @@ class MaturityGuarantee(Product):
         scenario = scenario.on_grid(self.horizon())
         returns = UnitFund(scenario).yearly_returns()[:, 0]
         columns = self._book.ledger(returns)
-        discounted = columns["claims"] * self._discount_factors(scenario)[1:, 0]
+        discounted = columns["claims"] * self._discount_factors(scenario)[0, 1:]
         return columns | {"discounted_claims": discounted}
-
-
-def _sum_rows(values: Array) -> Array:
-    # NumPy sums a lone column pairwise, which would round it unlike the same scenario in a block.
-    total: Array = values.sum(axis=0) if values.shape[1] > 1 else values.cumsum(axis=0)[-1]
-    return total

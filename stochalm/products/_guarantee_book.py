@@ -1,16 +1,17 @@
 """Model points as columns, valued over many scenarios or followed through one."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import Self
 
 import numpy as np
 
 from stochalm._support import Array
+from stochalm._support.arrays import sum_rows
 from stochalm._support.stopping import stop_if_abandoned
 from stochalm.products._model_points import ModelPoint
 from stochalm.products._unit_fund import LARGEST_FUND, UnitFund
@@ -47,12 +48,18 @@ class GuaranteeBook:
     def sum_assured(self) -> float:
         return math.fsum(self.count * self.guarantee)
 
-    def claims(self, unit: UnitFund) -> Iterator[tuple[Array, Array]]:
-        """The terms of a few points at a time as a column, and their claims by scenario.
+    @cached_property
+    def premiums(self) -> Array:
+        """What is paid at the start of each year."""
+        return self.ledger(np.zeros(self.longest_term))["premiums"]
+
+    def claims(self, unit: UnitFund) -> Array:
+        """What the guarantees cost at the end of each year, shaped (year, scenario).
 
         A fund at maturity is linear in the premium and the opening fund, so the years are stepped
         through once for each distinct charge and not once for each point.
         """
+        claims = np.zeros((self.longest_term, len(unit)))
         terms = self.term.astype(np.intp)
         years_paid = np.where(self.premium > 0, terms, 0)
         maturing = self.count * self.staying**self.term
@@ -73,7 +80,11 @@ class GuaranteeBook:
                 np.subtract(self.guarantee[some, None], values, out=values)
                 values.clip(0, np.inf, out=values)  # Thrice as fast as maximum.
                 values *= maturing[some, None]
-                yield self.term[some, None], values
+                for term, alike in groupby(terms[some].tolist()):
+                    points = len(list(alike))
+                    claims[term - 1] += values[0] if points == 1 else sum_rows(values[:points])
+                    values = values[points:]
+        return claims
 
     def ledger(self, returns: Array) -> dict[str, Array]:
         """The totals for each year, given the total return in each."""

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from stochalm._measures import Estimate, Sample
+from stochalm._measures.sample import tail_mean
 from stochalm._support import Quantity
 
 _OF_AN_OUTCOME = re.compile(r"(?:(?P<outcome>.+)_)?(?P<statistic>reserve|tail_expectation|cte)")
@@ -29,6 +30,11 @@ class NamedMeasure:
     level: float = math.nan
     implied: bool = False
 
+    @property
+    def is_reserved(self) -> bool:
+        """Whether the name means this, whatever a product's ``measures`` gives under it."""
+        return self.statistic == "quantile" or (self.implied and self.statistic != "cte")
+
     def of(self, sample: Sample, *, upper: bool) -> Estimate:
         """The figure. ``upper`` says which tail is the bad one."""
         if self.statistic == "quantile":
@@ -43,7 +49,7 @@ class NamedMeasure:
             raise ValueError(
                 f"the level of a CTE is a percentage below 100, as in cte_70, not {self.level:g}"
             )
-        return sample._tail_mean((100 - self.level) / 100, upper)
+        return tail_mean(sample, (100 - self.level) / 100, upper=upper)
 
     def quantity(self, outcome: Quantity) -> Quantity:
         """It has the unit and basis of its outcome."""

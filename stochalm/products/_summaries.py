@@ -1,11 +1,10 @@
-"""What a product can tell a report: its business in force, and its cash flows by year."""
+"""How a product sums up its business in force."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from stochalm._support import Array, Quantity
+from stochalm._support import Array
 
 #: Totals by group of policies, and then by item. The last group is the whole book.
 InForce = Mapping[str, Mapping[str, float]]
@@ -13,15 +12,7 @@ InForce = Mapping[str, Mapping[str, float]]
 _YEARS_A_BAND = 5
 
 
-@dataclass(frozen=True)
-class CashFlow:
-    """What is paid in each year, shaped (scenario, year). The bounds hold for any span of years."""
-
-    quantity: Quantity
-    values: Array
-
-
-class Contents(str):
+class Unquoted(str):
     """Words that stand for a book in a repr, without quotes."""
 
     __repr__ = str.__str__

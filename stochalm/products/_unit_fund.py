@@ -33,6 +33,9 @@ class UnitFund:
         self._growth = self._index[1:] / self._index[:-1]
         self._single: Array | None = None
 
+    def __len__(self) -> int:
+        return len(self._growth.T)
+
     def of_regular_premiums(self, charge: float, terms: NDArray[np.intp]) -> Array:
         """``S[t] = (S[t-1] + 1) (1 + I[t]) (1 - charge)`` from ``S[0] = 0``, at rising ``terms``.
 

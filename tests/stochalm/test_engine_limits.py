@@ -64,7 +64,7 @@ def test_blocks_in_progress_count_and_default_threads_give_way(groups, monkeypat
     with pytest.raises(ValueError, match=r"on 64 threads would need 1\.\d GB"):
         alm.run(MODEL, STANDARD, scenarios=1_000_000, workers=64)
     monkeypatch.setattr("stochalm._engine.checking.worker_count", lambda workers: 64)
-    assert 1 < check_run(MODEL, STANDARD, 1_000_000)[1] < 32
+    assert 1 < check_run(MODEL, STANDARD, 1_000_000) < 32
 
 
 @linux_only

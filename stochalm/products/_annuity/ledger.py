@@ -69,6 +69,8 @@ def ledger(company: Company, rates: MarketRates, default_loss: Array) -> dict[st
         "book_surplus": assets.mortgages + assets.treasuries - assets.loans - policies.fund,
         "mortgages_at_market": market_value,
         "surplus": market_surplus,
+        "net_interest": earnings.net_interest,
+        "mortgage_principal": cash.mortgage_principal,
     } | {f"pool_{bought}": pool for bought, pool in enumerate(pools[1:].T)}
 
 

@@ -1,7 +1,7 @@
 """Klein's single-premium deferred annuity as a product."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from stochalm._measures import Estimate, Sample
-from stochalm._measures.weighted_outcomes import values_and_weights
+from stochalm._measures.run_outcomes import RunOutcomes, run_outcomes
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Quantity, warn
 from stochalm._support.quantity import in_words
@@ -21,11 +21,12 @@ from stochalm.products._annuity.market import (
     LOWEST_PROJECTED_RATE,
     supplied_yields,
 )
-from stochalm.products._annuity.projection import Earnings, project, surplus
+from stochalm.products._annuity.projection import Earnings, Year, project, surplus
 from stochalm.products._annuity.required_assets import required_assets
-from stochalm.products._base import Outcomes, Product
+from stochalm.products._base import Outcomes, Product, keeps_usual_meanings
 from stochalm.products._measure_names import split_level
-from stochalm.products._summaries import CashFlow, InForce
+from stochalm.products._projection import Flow, Projection
+from stochalm.products._summaries import InForce
 
 _SURPLUS_QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 _REQUIRED_ASSETS_LEVELS = (0.01, 0.05)
@@ -39,6 +40,13 @@ _SHOWN_AS_RATES = (
     "credited_rate",
     "lapse_rate",
 )
+#: Each cash flow by its name in the ledger: its label, and where a year of the projection has it.
+_FLOWS: dict[str, tuple[str, Callable[[Year], Array]]] = {
+    "net_cash_flow": ("Net cash flow", lambda year: year.cash.net_cash_flow),
+    "net_interest": ("Interest less that on loans", lambda year: year.earnings.net_interest),
+    "mortgage_principal": ("Mortgage principal repaid", lambda year: year.cash.mortgage_principal),
+    "lapses": ("Lapses paid", lambda year: year.policies.lapses),
+}
 
 
 class _SurplusWithoutMean(Sample):
@@ -139,26 +147,38 @@ class DeferredAnnuity(Company, Product):
         rates, held = self.market.rates(supplied_yields(scenarios.on_grid(self.years)))
         conditions = Conditions.of(self, rates, self._default_loss(scenarios))
         exploded = np.zeros(len(scenarios), dtype=bool)
-        for year in project(self, conditions, np.full(len(scenarios), self.initial_assets)):
+        paid = np.empty((len(_FLOWS), self.years, len(scenarios)))
+        assets = np.full(len(scenarios), self.initial_assets)
+        for t, year in enumerate(project(self, conditions, assets)):
             exploded |= self._explodes(year.earnings)
+            for amounts, (_, amount) in zip(paid, _FLOWS.values(), strict=True):
+                amounts[t] = amount(year)
         outcomes = {"surplus": surplus(self, year)}
         if self.find_required_assets:
             outcomes["required_assets"] = required_assets(self, conditions, outcomes["surplus"])
         outcomes["yield_exploded"] = exploded.astype(np.float64)
         outcomes["rates_held"] = held.astype(np.float64)
         outcomes["opening_shift"] = rates.coupon[0] - self.market.mortgage_coupon
-        return outcomes
+        flows = {
+            name: Flow(amounts.T, Quantity(label, basis="undiscounted"))
+            for amounts, (name, (label, _)) in zip(paid, _FLOWS.items(), strict=True)
+        }
+        # Rates are held within limits, so only an exploding yield can take away a mean.
+        no_mean = dict.fromkeys(flows, (True, True)) if exploded.any() else {}
+        return Projection(outcomes, np.arange(1.0, self.years + 1), flows, no_mean)
 
     def _default_loss(self, scenarios: Scenarios) -> Array:
         if self.defaults is None:
             return np.zeros((self.years, len(scenarios)))
-        return self.defaults.losses(self.years, len(scenarios), first=scenarios.first)
+        first = scenarios.first if self.defaults.charge == "random" else 0
+        return self.defaults.losses(self.years, len(scenarios), first=first)
 
     def _explodes(self, year: Earnings) -> NDArray[np.bool_]:
         lowest = np.minimum(year.invested_yield, year.loan_rate) - self.explosion_margin
         highest = np.maximum(year.invested_yield, year.loan_rate) + self.explosion_margin
         return (year.portfolio_yield < lowest) | (year.portfolio_yield > highest)
 
+    @keeps_usual_meanings
     def measures(self, outcomes: Outcomes) -> dict[str, Estimate]:
         """Ruin, quantiles of the surplus, required assets, and ruin at other initial assets.
 
@@ -232,27 +252,21 @@ class DeferredAnnuity(Company, Product):
         """
         if name == "required_assets" and not self.find_required_assets:
             raise ValueError("the required assets were not found: find_required_assets is false")
-        self._warn_about_rates(outcomes)
-        if name == "surplus" and self._flagged(outcomes, "yield_exploded"):
-            values, weights = values_and_weights(outcomes, name)
-            return _SurplusWithoutMean(values, weights=weights)
+        run = run_outcomes(outcomes)
+        self._warn_about_rates(run)
+        if name == "surplus" and np.any(run.get("yield_exploded", 0)):
+            return _SurplusWithoutMean(run[name], weights=run.weights)
         return super().sample(outcomes, name)
 
-    def _flagged(self, outcomes: Outcomes, name: str) -> int:
-        """How many of the scenarios that were drawn have a flag set."""
-        flags = values_and_weights(outcomes, name)[0] if name in outcomes else 0
-        return int(np.count_nonzero(flags))
-
-    def _warn_about_rates(self, outcomes: Outcomes) -> None:
-        if held := self._flagged(outcomes, "rates_held"):
+    def _warn_about_rates(self, outcomes: RunOutcomes) -> None:
+        if held := np.count_nonzero(outcomes.get("rates_held", 0)):
             warn(
                 f"in {held:,} of the scenarios a rate went beyond {LOWEST_PROJECTED_RATE:.0%} to "
                 f"{HIGHEST_PROJECTED_RATE:.0%} and was held at that limit"
             )
         if "opening_shift" not in outcomes:
             return
-        shifts, weights = values_and_weights(outcomes, "opening_shift")
-        shift = float(np.average(shifts, weights=weights))
+        shift = float(np.average(outcomes["opening_shift"], weights=outcomes.weights))
         if abs(shift) > _NEAR_KLEIN and "past_rates" not in self.competitor.model_fields_set:
             warn(
                 f"the scenarios start from a 30-year yield of {self.market.long + shift:.2%}, but "
@@ -310,27 +324,6 @@ class DeferredAnnuity(Company, Product):
             "Surplus": self.initial_assets - self.initial_fund,
         }
         return {"At book value": totals}
-
-    def _cash_flows(self, scenarios: Scenarios) -> dict[str, CashFlow]:
-        rates, _ = self.market.rates(supplied_yields(scenarios.on_grid(self.years)))
-        conditions = Conditions.of(self, rates, self._default_loss(scenarios))
-        years = list(project(self, conditions, np.full(len(scenarios), self.initial_assets)))
-        paid = {
-            "Net cash flow": [year.cash.net_cash_flow for year in years],
-            "Interest less that on loans": [
-                year.earnings.income - year.earnings.loan_interest for year in years
-            ],
-            "Mortgage principal repaid": [year.cash.mortgage_principal for year in years],
-            "Lapses paid": [year.policies.lapses for year in years],
-        }
-        return {
-            label: CashFlow(Quantity(label, basis="undiscounted"), np.column_stack(amounts))
-            for label, amounts in paid.items()
-        }
-
-    def _lacks_mean(self, flow: Quantity, outcomes: Outcomes, *, heavy_shocks: bool) -> bool:
-        """Rates are held within limits, so only an exploding yield can take away a mean."""
-        return bool(self._flagged(outcomes, "yield_exploded"))
 
     def _quantity(self, name: str) -> Quantity:
         stem, level = split_level(name)

@@ -36,6 +36,10 @@ class Earnings(NamedTuple):
     invested_yield: Array
     portfolio_yield: Array
 
+    @property
+    def net_interest(self) -> Array:
+        return self.income - self.loan_interest
+
 
 class PolicyMovements(NamedTuple):
     """A year's movements of the policies, and their fund at its end."""

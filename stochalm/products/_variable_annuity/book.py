@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
 from typing import Self
@@ -104,6 +105,7 @@ class Book:
     def policy_count(self) -> float:
         return math.fsum(float(each.count.sum()) for each in self.groups)
 
+    @cached_property
     def greatest_claims(self) -> dict[str, float]:
         """The most that each kind of claim can come to. A ratchet sets it no limit."""
         most = dict.fromkeys(("maturity_claims", "death_claims", "withdrawal_claims"), 0.0)

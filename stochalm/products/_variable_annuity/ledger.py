@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.discounting import discount_factors
 from stochalm._support import Array
 from stochalm.products._variable_annuity.book import Book, Policies
-from stochalm.products._variable_annuity.months import CashFlows, Growth, Projection
+from stochalm.products._variable_annuity.months import Batch, Growth, MonthlyTotals
 from stochalm.products._variable_annuity.valuation import cash_flows, index_growth, present_values
 
 #: The columns that follow policies and funds, in order, with their labels.
@@ -33,19 +34,20 @@ COLUMNS = {
 def ledger(book: Book, scenario: Scenarios, discount_rate: float) -> dict[str, Array]:
     growth = index_growth([scenario.log_changes(name)[:1] for name in book.series])
     movements: dict[str, Array] = defaultdict(partial(np.zeros, book.months))
-    flows = cash_flows(book, growth, partial(_RecordedProjection, movements))
-    discounted = {name: each[:, 0] for name, each in present_values(flows, discount_rate).items()}
+    flows = cash_flows(book, growth, partial(_RecordedBatch, movements))
+    factors = discount_factors(scenario, rate=discount_rate)
+    discounted = {name: each[0] for name, each in present_values(flows, factors).items()}
     return {
         "month": np.arange(1.0, book.months + 1),
         **{f"return_of_{name}": growth.factors[:, k, 0] - 1 for k, name in enumerate(book.series)},
         **{name: movements[name] for name in COLUMNS},
-        **{f"{name}_paid": paid[:, 0] for name, paid in vars(flows).items()},
+        **{f"{name}_paid": flow.amounts[0] for name, flow in flows.items()},
         **discounted,
         "accumulated_net_cost": discounted["net_cost"].cumsum(),
     }
 
 
-class _RecordedProjection(Projection):
+class _RecordedBatch(Batch):
     """No movement is found as a balance, so that the ledger's reconciliation is a real check."""
 
     def __init__(
@@ -54,7 +56,7 @@ class _RecordedProjection(Projection):
         book: Book,
         policies: Policies,
         growth: Growth,
-        flows: CashFlows,
+        flows: MonthlyTotals,
     ) -> None:
         super().__init__(book, policies, growth, flows)
         self.movements = movements

@@ -26,7 +26,7 @@ class Growth:
 
 
 @dataclass(frozen=True)
-class CashFlows:
+class MonthlyTotals:
     """The whole book's money, not discounted, shaped (month, scenario)."""
 
     maturity_claims: Array
@@ -35,10 +35,12 @@ class CashFlows:
     fees: Array
 
 
-class Projection:
+class Batch:
     """A batch of policies, longest term first, whose cash flows are added to ``flows``."""
 
-    def __init__(self, book: Book, policies: Policies, growth: Growth, flows: CashFlows) -> None:
+    def __init__(
+        self, book: Book, policies: Policies, growth: Growth, flows: MonthlyTotals
+    ) -> None:
         self.book, self.policies, self.index_growth, self.flows = book, policies, growth, flows
         self.has_premiums = policies.premium.any()
         self.has_lapses = policies.lapse.any()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Literal, Self, Unpack
 
@@ -12,11 +12,13 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from stochalm._measures import Estimate
-from stochalm._measures.weighted_outcomes import InfiniteTails
+from stochalm._measures.run_outcomes import Sides
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.discounting import discount_factors
+from stochalm._scenarios.scenarios import series_without_mean
 from stochalm._support import Array, Quantity
 from stochalm._support.derived import derived
-from stochalm.products._base import Outcomes, Product
+from stochalm.products._base import Outcomes, Product, keeps_usual_meanings
 from stochalm.products._mortality import (
     IMPROVEMENT,
     MORTALITY,
@@ -25,7 +27,8 @@ from stochalm.products._mortality import (
     Rates,
     as_rates,
 )
-from stochalm.products._summaries import CashFlow, Contents, InForce, by_term
+from stochalm.products._projection import Projection
+from stochalm.products._summaries import InForce, Unquoted, by_term
 from stochalm.products._variable_annuity import ledger, valuation
 from stochalm.products._variable_annuity.book import Book
 from stochalm.products._variable_annuity.lapse import DynamicLapse
@@ -36,12 +39,6 @@ if TYPE_CHECKING:
 
     from stochalm._tables import ReadOptions
 
-_CASH_FLOWS = {
-    "maturity_claims": "Maturity claims",
-    "death_claims": "Death claims",
-    "withdrawal_claims": "Withdrawal claims",
-    "fees": "Rider fees",
-}
 _PRESENT_VALUE = "present value"
 
 
@@ -77,6 +74,8 @@ class VariableAnnuity(Product):
     headline: ClassVar[str] = "deficiency"
     capital: ClassVar[str] = "deficiency"
     _key_measures: ClassVar[tuple[str, ...]] = ("cte_70", "cte_95", "deficiency_probability")
+    # Few enough for a month of a batch to stay in cache.
+    _scenarios_at_once: ClassVar[int | None] = 2048
 
     kind: Literal["variable-annuity"] = Field(
         default="variable-annuity", description="Names the product in a study."
@@ -211,7 +210,7 @@ class VariableAnnuity(Product):
         return Book.of(self.points, mortality, self.dynamic_lapse)
 
     def __repr_args__(self) -> list[tuple[str | None, object]]:
-        return [("points", Contents(f"<{self._contents()}>")), *super().__repr_args__()]
+        return [("points", Unquoted(f"<{self._contents()}>")), *super().__repr_args__()]
 
     def horizon(self) -> int:
         """The length of the projection.
@@ -249,8 +248,14 @@ class VariableAnnuity(Product):
         mapping of str to ndarray
             The outcomes that the class lists, with one value a scenario.
         """
-        return valuation.outcomes(self._book, self._monthly(scenarios), self.discount_rate)
+        book, scenarios = self._book, self._monthly(scenarios)
+        growth = valuation.index_growth([scenarios.log_changes(name) for name in book.series])
+        flows = valuation.cash_flows(book, growth)
+        factors = discount_factors(scenarios, rate=self.discount_rate)
+        outcomes = valuation.outcomes(valuation.present_values(flows, factors))
+        return Projection(outcomes, scenarios.time[1:], flows, self._no_mean(scenarios))
 
+    @keeps_usual_meanings
     def measures(self, outcomes: Outcomes) -> dict[str, Estimate]:
         """The figures to report.
 
@@ -317,7 +322,7 @@ class VariableAnnuity(Product):
     def _quantities(self) -> dict[str, Quantity]:
         book = self._book
         most_discounted = max(1.0, (1 + self.discount_rate) ** -self._years_needed())
-        most = {name: most_discounted * claims for name, claims in book.greatest_claims().items()}
+        most = {name: most_discounted * claims for name, claims in book.greatest_claims.items()}
         # The slack allows for rounding in a scenario that costs all that it can.
         most = {name: claims * (1 + 1e-9) for name, claims in most.items()}
         all_claims = sum(most.values())
@@ -325,7 +330,7 @@ class VariableAnnuity(Product):
         return {
             **{
                 name: discounted(label, bounds=(0.0, most.get(name, np.inf)))
-                for name, label in _CASH_FLOWS.items()
+                for name, label in valuation.FLOWS.items()
             },
             "net_cost": discounted("Net cost", bounds=(-np.inf, all_claims)),
             "deficiency": discounted("Deficiency", bounds=(0.0, all_claims)),
@@ -337,13 +342,13 @@ class VariableAnnuity(Product):
             "accumulated_net_cost": discounted("Accumulated net cost"),
             **{
                 f"{name}_paid": Quantity(f"{label} paid", basis="undiscounted")
-                for name, label in _CASH_FLOWS.items()
+                for name, label in valuation.FLOWS.items()
             },
             **{name: Quantity(label) for name, label in ledger.COLUMNS.items()},
         }
 
-    def _infinite_tails(self, series: Collection[str]) -> InfiniteTails:
-        flows = self._book.flows_growing_with(series)
+    def _no_mean(self, scenarios: Scenarios) -> dict[str, Sides]:
+        flows = self._book.flows_growing_with(series_without_mean(scenarios))
         claims = bool(flows - {"fees"})
         totals = {"deficiency": (False, claims), "net_cost": ("fees" in flows, claims)}
         return dict.fromkeys(flows, (False, True)) | totals
@@ -391,17 +396,6 @@ class VariableAnnuity(Product):
         }
         months = np.concatenate([each.term for each in self._book.groups])
         return by_term(months / 12, column("count"), amounts)
-
-    def _cash_flows(self, scenarios: Scenarios) -> dict[str, CashFlow]:
-        paid = valuation.yearly_cash_flows(self._book, self._monthly(scenarios))
-        most = self._book.greatest_claims()
-        return {
-            name: CashFlow(
-                Quantity(label, bounds=(0.0, most.get(name, np.inf)), basis="undiscounted"),
-                paid[name],
-            )
-            for name, label in _CASH_FLOWS.items()
-        }
 
     def _contents(self) -> str:
         book, points = self._book, len(self.points)

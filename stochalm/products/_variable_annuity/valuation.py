@@ -1,49 +1,29 @@
 """A book over a block of scenarios: in batches that stay in cache, and then to present values."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
 
-from stochalm._scenarios import Scenarios
-from stochalm._support import Array, accumulate
-from stochalm._support.arrays import SAFE_INDEX
+from stochalm._support import Array, Quantity, accumulate
+from stochalm._support.arrays import SAFE_INDEX, sum_rows
+from stochalm.products._projection import Flow
 from stochalm.products._variable_annuity.book import Book, Policies
-from stochalm.products._variable_annuity.months import CashFlows, Growth, Projection
+from stochalm.products._variable_annuity.months import Batch, Growth, MonthlyTotals
 
 # Points times scenarios in a batch: enough to spread Python's overhead, and to stay in cache.
 _CELLS_AT_ONCE = 65_536
-_SCENARIOS_AT_ONCE = 2048
 _SMALL_BUFFER = 256
 _LARGEST_LOG_GROWTH = math.log(SAFE_INDEX)
 
-
-def outcomes(book: Book, scenarios: Scenarios, discount_rate: float) -> dict[str, Array]:
-    """The present value of each cash flow, the net cost and the deficiency, by scenario."""
-    return _joined([_totals(present_values(f, discount_rate)) for f in _batches(book, scenarios)])
-
-
-def yearly_cash_flows(book: Book, scenarios: Scenarios) -> dict[str, Array]:
-    """Each cash flow as it is paid, shaped (scenario, year)."""
-    starts = np.arange(0, book.months, 12)
-    return _joined(
-        [
-            {name: np.add.reduceat(paid, starts).T for name, paid in vars(flows).items()}
-            for flows in _batches(book, scenarios)
-        ]
-    )
-
-
-def _batches(book: Book, scenarios: Scenarios) -> Iterator[CashFlows]:
-    log_changes = [scenarios.log_changes(name) for name in book.series]
-    width = math.ceil(len(scenarios) / math.ceil(len(scenarios) / _SCENARIOS_AT_ONCE))
-    for first in range(0, len(scenarios), width):
-        yield cash_flows(book, index_growth([logs[first : first + width] for logs in log_changes]))
-
-
-def _joined(parts: list[dict[str, Array]]) -> dict[str, Array]:
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+#: The label of each cash flow.
+FLOWS = {
+    "maturity_claims": "Maturity claims",
+    "death_claims": "Death claims",
+    "withdrawal_claims": "Withdrawal claims",
+    "fees": "Rider fees",
+}
 
 
 def index_growth(log_changes: list[Array]) -> Growth:
@@ -62,39 +42,40 @@ def index_growth(log_changes: list[Array]) -> Growth:
 def cash_flows(
     book: Book,
     growth: Growth,
-    projection: Callable[[Book, Policies, Growth, CashFlows], Projection] = Projection,
-) -> CashFlows:
+    batch: Callable[[Book, Policies, Growth, MonthlyTotals], Batch] = Batch,
+) -> dict[str, Flow]:
+    """Maturities fall at the end of a month, and the other flows at its start."""
     scenarios = growth.factors.shape[2]
-    flows = CashFlows(*np.zeros((4, book.months, scenarios)))
+    totals = MonthlyTotals(*np.zeros((len(FLOWS), book.months, scenarios)))
     with _array_settings(scenarios):
         for group in book.groups:
             size = math.ceil(len(group) / math.ceil(len(group) * scenarios / _CELLS_AT_ONCE))
             for first in range(0, len(group), size):
-                projection(book, group[first : first + size], growth, flows).run()
-    return flows
-
-
-def present_values(flows: CashFlows, discount_rate: float) -> dict[str, Array]:
-    """Each month's flows and net cost. Maturities fall at its end, and the rest at its start."""
-    factors = (1 + discount_rate) ** -(np.arange(len(flows.fees) + 1)[:, None] / 12)
-    claims = {
-        "maturity_claims": flows.maturity_claims * factors[1:],
-        "death_claims": flows.death_claims * factors[:-1],
-        "withdrawal_claims": flows.withdrawal_claims * factors[:-1],
+                batch(book, group[first : first + size], growth, totals).run()
+    most = book.greatest_claims
+    return {
+        name: Flow(
+            getattr(totals, name).T,
+            Quantity(label, bounds=(0.0, most.get(name, np.inf)), basis="undiscounted"),
+            timing="end" if name == "maturity_claims" else "start",
+        )
+        for name, label in FLOWS.items()
     }
-    fees = flows.fees * factors[:-1]
-    return claims | {"fees": fees, "net_cost": sum(claims.values()) - fees}
 
 
-def _totals(monthly: dict[str, Array]) -> dict[str, Array]:
-    totals = {}
-    for name, values in monthly.items():
-        accumulated = accumulate(values.T).T
-        totals[name] = accumulated[-1].copy()
-        if name == "net_cost":
-            # Row 0 holds 0. The last year may be cut short, and its end is then the total.
-            totals["deficiency"] = np.maximum(accumulated[::12].max(axis=0), totals[name])
-    return totals
+def present_values(flows: Mapping[str, Flow], factors: Array) -> dict[str, Array]:
+    """Of each month's flows and net cost, shaped (scenario, month)."""
+    values = {name: flow.discounted(factors) for name, flow in flows.items()}
+    claims = sum(each for name, each in values.items() if name != "fees")
+    return values | {"net_cost": claims - values["fees"]}
+
+
+def outcomes(monthly: Mapping[str, Array]) -> dict[str, Array]:
+    """The total of each of the ``present_values``, and the deficiency, by scenario."""
+    totals = {name: sum_rows(values.T) for name, values in monthly.items()}
+    # Time 0 holds 0. The last year may be cut short, and its end is then the total.
+    at_year_ends = accumulate(monthly["net_cost"])[:, ::12]
+    return totals | {"deficiency": np.maximum(at_year_ends.max(axis=1), totals["net_cost"])}
 
 
 @contextmanager

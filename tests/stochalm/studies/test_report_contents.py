@@ -111,8 +111,8 @@ def test_the_business_in_force_is_totalled_by_term():
         ("us-stable", ANNUITY, "death_claims", "death_claims_paid"),
         ("us-stable", ANNUITY, "maturity_claims", "maturity_claims_paid"),
         ("us-lognormal", ANNUITY, "fees", "fees_paid"),
-        ("lognormal", alm.DeferredAnnuity(years=4), "Net cash flow", "net_cash_flow"),
-        ("lognormal", alm.DeferredAnnuity(years=4), "Lapses paid", "lapses"),
+        ("lognormal", alm.DeferredAnnuity(years=4), "net_cash_flow", "net_cash_flow"),
+        ("lognormal", alm.DeferredAnnuity(years=4), "lapses", "lapses"),
         ("M", PutWithLedger(), "payoff", "payoff"),
     ],
 )
@@ -150,12 +150,16 @@ def test_a_mean_that_does_not_exist_is_not_shown():
 
 def test_a_subclass_with_its_own_projection_does_not_inherit_cash_flows():
     class Doubled(alm.MaturityGuarantee):
+        def project(self, scenarios):
+            return {"claim_ratio": 2 * super().project(scenarios)["claim_ratio"]}
+
         def ledger(self, scenario):
             columns = super().ledger(scenario)
             return {"year": columns["year"], "claims": 2 * columns["claims"]}
 
     own, usual = (alm.run(A, kind(), scenarios=30) for kind in (Doubled, alm.MaturityGuarantee))
     lines = [expected_cash_flows(each).items["claims"].line for each in (own, usual)]
+    assert own.cash_flows.empty
     assert lines[0].any()
     assert lines[0] == pytest.approx(2 * lines[1])
 
