@@ -17,6 +17,6 @@ def plain_scenarios(result: Result, most: int = MOST_SCENARIOS) -> Iterator[Scen
 
     They are equally likely scenarios even after a focused run, whose own describe the body poorly.
     """
-    origin = replace(run_facts(result).origin, tilt=None)
+    origin = replace(run_facts(result).origin, proposal=None)
     for block in origin.blocks(min(len(result), most)):
         yield prepare(result.product, made(block)[0])
