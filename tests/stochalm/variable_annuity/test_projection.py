@@ -141,7 +141,6 @@ def test_a_scenario_has_the_same_bits_in_any_block(monkeypatch):
     logs[:, 299, 5] = 1e4
     whole = product.project(scenarios_of(logs))
     monkeypatch.setattr(valuation, "_CELLS_AT_ONCE", 20)
-    monkeypatch.setattr(valuation, "_SCENARIOS_AT_ONCE", 4)
     for rows in (slice(7, 8), slice(3, 5), slice(20, 27), slice(299, 300)):
         part = product.project(scenarios_of(logs[:, rows]))
         for name in whole:
