@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 import stablecore as sc
 import stochalm as alm
-from stochalm._studies.loading import load_study
+from stochalm._studies.files.loading import load_study
 from stochalm.models import Streams
 
 Array = NDArray[np.float64]

@@ -63,7 +63,7 @@ def _cause(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return str(error) or "out of memory"
     if isinstance(error, ValueError):
-        from stochalm._studies.checking import explain
+        from stochalm._studies.files.refusals import explain
 
         return explain(error)
     return str(error)

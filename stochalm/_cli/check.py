@@ -22,8 +22,8 @@ from stochalm._cli.output import note, show, show_json
 from stochalm._engine import simulate
 from stochalm._engine.blocks import DEFAULT_SCENARIOS
 from stochalm._engine.memory import require_memory
-from stochalm._report.blocks import Text
 from stochalm._report.calibration_tables import calibration_tables
+from stochalm._report.document import Text
 from stochalm._report.parameters import plain
 from stochalm._report.review_tables import review_blocks
 from stochalm._scenarios import ScenarioFile, Scenarios, gather, write_scenarios

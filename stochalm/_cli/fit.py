@@ -86,7 +86,7 @@ def command(
     """Fit a stable law to a series, and test whether it suits the data."""
     from stochalm._fits.series import fit_table
     from stochalm._report.series_fit.data import as_json
-    from stochalm._report.series_fit.document import summary
+    from stochalm._report.series_fit.wording import summary
 
     held = dict(map(_assignment, fixed or []))
     if out is not None:

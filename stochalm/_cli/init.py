@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 from stochalm._cli.output import show
-from stochalm._report.blocks import Text
+from stochalm._report.document import Text
 from stochalm._studies import bundled_studies
-from stochalm._studies.changes import flattened
-from stochalm._studies.checking import unknown
-from stochalm._studies.inputs import as_argument
-from stochalm._studies.toml_files import read_toml
+from stochalm._studies.files.changes import flattened
+from stochalm._studies.files.inputs import as_argument
+from stochalm._studies.files.refusals import unknown
+from stochalm._studies.files.toml_files import read_toml
 from stochalm._support import atomic_write
 
 

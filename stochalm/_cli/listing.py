@@ -8,11 +8,11 @@ import typer
 
 from stochalm import datasets, models, products
 from stochalm._cli.output import note, show
-from stochalm._report.blocks import Code, Table, Text
+from stochalm._report.document import Code, Table, Text
 from stochalm._report.parameters import as_toml, parameter_values
 from stochalm._studies import bundled_studies
-from stochalm._studies.checking import unknown
-from stochalm._studies.toml_files import read_toml
+from stochalm._studies.files.refusals import unknown
+from stochalm._studies.files.toml_files import read_toml
 from stochalm._support import Parameters
 from stochalm._support.documentation import description
 

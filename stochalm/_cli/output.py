@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from stochalm._cli import process
-from stochalm._report.blocks import Block, Cell, Chart, Code, Notice, Table
+from stochalm._report.document import Block, Cell, Chart, Code, Notice, Table
 from stochalm._report.text import printable, to_json
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from stochalm._cli.options import (
 from stochalm._cli.output import note, show, show_json, show_raw
 from stochalm._engine import connect
 from stochalm._report import analysis_tables, study_tables
-from stochalm._report.blocks import Text
+from stochalm._report.document import Text
 from stochalm._report.ledgers import (
     WORST,
     Ledger,
@@ -30,9 +30,9 @@ from stochalm._report.page import require_page_extra
 from stochalm._report.study_data import files_named, results_document
 from stochalm._report.study_files import write_study_files
 from stochalm._studies import StudyResult
-from stochalm._studies.loading import load_study
-from stochalm._studies.running import run_loaded
-from stochalm._studies.schema import ScenarioFileTable
+from stochalm._studies.analyses.running import run_loaded
+from stochalm._studies.files.loading import load_study
+from stochalm._studies.files.schema import ScenarioFileTable
 from stochalm._support.files import require_writable
 
 

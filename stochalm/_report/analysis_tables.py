@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from stochalm._report.blocks import Block, Cell, Table, Text
 from stochalm._report.calibration_tables import calibration_tables
+from stochalm._report.document import Block, Cell, Table, Text
 from stochalm._report.numbers import estimate_cell, estimate_writer, interval, listed, number_writer
 from stochalm._report.parameters import in_brief
 from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
-from stochalm._studies.changes import changed
-from stochalm._studies.fields import fields_of, other_forms
+from stochalm._studies.files.changes import changed
+from stochalm._studies.files.fields import fields_of, other_forms
 from stochalm.models import Model
 
 _IN_S1 = (

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from stochalm._report.blocks import Block, Cell, Table
+from stochalm._report.document import Block, Cell, Table
 from stochalm._report.numbers import listed
 from stochalm._report.parameters import in_brief, parameter_values
 from stochalm._report.study_data import files_named, has_one_product
 from stochalm._studies import StudyResult
-from stochalm._studies.fields import fields_of, other_forms
+from stochalm._studies.files.fields import fields_of, other_forms
 from stochalm._support import Parameters
 from stochalm._support.documentation import description
 from stochalm.models import Model

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from stochalm._measures import Estimate
-from stochalm._report.blocks import Cell, Table
+from stochalm._report.document import Cell, Table
 from stochalm._report.numbers import estimate_cell, number_writer
 from stochalm.checks import CalibrationPoint, CalibrationTest
 from stochalm.checks._calibration_points import STANDARDS

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochalm._report.blocks import Chart
+from stochalm._report.document import Chart
 from stochalm._report.numbers import tick
 from stochalm._report.text import printable
 from stochalm._support import Array, require_extra

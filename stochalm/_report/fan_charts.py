@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stochalm._engine import Result
-from stochalm._report.blocks import Chart
 from stochalm._report.charts import colour, drawable, fit_scale, label_axis, label_time
-from stochalm._studies.fans import Fan, fans
-from stochalm._studies.plain_scenarios import MOST_SCENARIOS
+from stochalm._report.document import Chart
+from stochalm._studies.record.fans import Fan, fans
+from stochalm._studies.record.plain_scenarios import MOST_SCENARIOS
 from stochalm._support import Array
 
 if TYPE_CHECKING:

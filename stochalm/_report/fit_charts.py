@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from stablecore.diagnostics import plot_laws
 from stochalm._fits.comparison import Comparison
 from stochalm._fits.law_curves import Laws
-from stochalm._report.blocks import Chart
 from stochalm._report.charts import colour, label_axis, literal
+from stochalm._report.document import Chart
 from stochalm._report.fit_tables import model_name
 
 if TYPE_CHECKING:

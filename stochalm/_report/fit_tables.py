@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from stablecore.diagnostics import Candidate, Diagnosis
 from stochalm._fits.verdicts import LAW_NAMES, Finding, findings
-from stochalm._report.blocks import Cell, Table
+from stochalm._report.document import Cell, Table
 
 if TYPE_CHECKING:
     from stochalm._fits.comparison import Comparison

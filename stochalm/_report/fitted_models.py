@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from stochalm._fits.law_curves import charted_laws, form_of
 from stochalm._fits.verdicts import DECISIVE_GAP, having
-from stochalm._report.blocks import Block, Cell, Table, Text
+from stochalm._report.document import Block, Cell, Table, Text
 from stochalm._report.fit_charts import fit_charts
 from stochalm._report.fit_tables import estimation_table, findings_table
 from stochalm._report.numbers import listed
-from stochalm._studies.fit_evidence import Evidence, FittedModel
+from stochalm._studies.record.fit_evidence import Evidence, FittedModel
 from stochalm._support.documentation import description
 from stochalm._tables import counted
 from stochalm.processes._facts import fit_facts

@@ -10,24 +10,24 @@ from stochalm._fits.comparison import Comparison
 from stochalm._fits.law_curves import form_of
 from stochalm._fits.series import SeriesFit
 from stochalm._report import analysis_charts, analysis_tables, outcome_charts, study_tables
-from stochalm._report.blocks import Block, Chart, Notice, Table, Text
 from stochalm._report.calibration_tables import calibration_tables
 from stochalm._report.charts import plot_chart
+from stochalm._report.document import Block, Chart, Notice, Table, Text
 from stochalm._report.fan_charts import fan_chart
 from stochalm._report.fit_charts import ranking_chart
 from stochalm._report.fit_tables import comparison_tables, estimation_table, model_name
 from stochalm._report.numbers import number_writer
 from stochalm._report.page import render_fragment
-from stochalm._report.series_fit.document import summary
 from stochalm._report.series_fit.page import shocks_charts, values_charts
+from stochalm._report.series_fit.wording import summary
 from stochalm._scenarios import Scenarios
 from stochalm._studies import Attribution, StoredResults, StudyResult, Sweep, Uncertainty
-from stochalm._studies.cautions import recorded
-from stochalm._studies.checking import unknown
-from stochalm._studies.fans import Fan, main_series
-from stochalm._studies.plain_scenarios import MOST_SCENARIOS
-from stochalm._studies.results import reported_measures
-from stochalm._studies.trials import shown_as
+from stochalm._studies.analyses.results import reported_measures
+from stochalm._studies.analyses.trials import shown_as
+from stochalm._studies.files.cautions import recorded
+from stochalm._studies.files.refusals import unknown
+from stochalm._studies.record.fans import Fan, main_series
+from stochalm._studies.record.plain_scenarios import MOST_SCENARIOS
 from stochalm._tables import counted
 from stochalm.processes import Estimation
 from stochalm.processes._facts import fit_facts

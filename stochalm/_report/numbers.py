@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 
 from stochalm._measures import Estimate
-from stochalm._report.blocks import Cell
+from stochalm._report.document import Cell
 
 Writer = Callable[[float], str]
 

@@ -8,7 +8,6 @@ import numpy as np
 from stochalm._engine import Result
 from stochalm._engine.result import run_facts
 from stochalm._measures.sample import tail_curve
-from stochalm._report.blocks import Chart
 from stochalm._report.charts import (
     colour,
     drawable,
@@ -18,9 +17,10 @@ from stochalm._report.charts import (
     literal,
     signed_log_scale,
 )
+from stochalm._report.document import Chart
 from stochalm._report.numbers import estimate_writer
 from stochalm._studies import StoredResults, StudyResult
-from stochalm._studies.cautions import quietly
+from stochalm._studies.files.cautions import quietly
 from stochalm._support import Array
 from stochalm.products import Product
 from stochalm.products._measure_names import split_level

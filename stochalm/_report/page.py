@@ -5,8 +5,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from stablecore import __version__
-from stochalm._report.blocks import Block, Section
 from stochalm._report.charts import as_svg
+from stochalm._report.document import Block, Section
 from stochalm._report.text import printable
 from stochalm._support import require_extra
 

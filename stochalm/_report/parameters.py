@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from stochalm._studies.changes import flattened
+from stochalm._studies.files.changes import flattened
 from stochalm._support import Parameters
 
 

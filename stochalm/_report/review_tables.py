@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from stochalm._curves import rate_name
-from stochalm._report.blocks import Block, Cell, Table, Text
+from stochalm._report.document import Block, Cell, Table, Text
 from stochalm.checks import ArbitrageTest, Correction, Fact, StationaryLaw
 from stochalm.checks._review import Adequacy, Review
 

@@ -15,9 +15,9 @@ from stochalm._report.ledgers import Ledger
 from stochalm._report.parameters import plain, plain_value
 from stochalm._report.text import spreadsheet_text
 from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
-from stochalm._studies.changes import flattened
-from stochalm._studies.loading import Study
-from stochalm._studies.stored import RESULTS_FORMAT
+from stochalm._studies.files.changes import flattened
+from stochalm._studies.files.loading import Study
+from stochalm._studies.record.stored import RESULTS_FORMAT
 from stochalm._support import Parameters, number_rows
 
 _ROWS_AT_ONCE = 16_384

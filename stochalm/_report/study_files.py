@@ -9,8 +9,8 @@ from stochalm._engine import Result
 from stochalm._report.ledgers import Ledger
 from stochalm._report.study_data import outcomes_csv, results_document
 from stochalm._report.text import to_json
-from stochalm._studies.results import StudyResult, as_study_result
-from stochalm._studies.stored import OUTCOMES_FILE, RESULTS_FILE
+from stochalm._studies.analyses.results import StudyResult, as_study_result
+from stochalm._studies.record.stored import OUTCOMES_FILE, RESULTS_FILE
 from stochalm._support.files import write_together
 
 

@@ -15,8 +15,8 @@ from stochalm._report import (
     study_tables,
 )
 from stochalm._report.assumptions import assumptions
-from stochalm._report.blocks import Block, Code, Notice, Section, Table, Text
 from stochalm._report.calibration_tables import calibration_tables
+from stochalm._report.document import Block, Code, Notice, Section, Table, Text
 from stochalm._report.fitted_models import fit_blocks, fit_doubts
 from stochalm._report.ledgers import Ledger, ledger_table
 from stochalm._report.numbers import estimate_writer, interval, listed, number_writer
@@ -24,8 +24,8 @@ from stochalm._report.page import render_page
 from stochalm._report.study_data import environment, has_one_product
 from stochalm._report.worst_scenarios import worst_scenarios
 from stochalm._studies import StudyResult
-from stochalm._studies.cautions import quietly
-from stochalm._studies.fit_evidence import FittedModel, fitted_models
+from stochalm._studies.files.cautions import quietly
+from stochalm._studies.record.fit_evidence import FittedModel, fitted_models
 
 _LIMITS = (
     "The intervals take each model and its parameters as given. Each is one model among several, "

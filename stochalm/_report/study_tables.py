@@ -6,10 +6,10 @@ from datetime import date
 
 from stochalm._engine import Result
 from stochalm._measures import Estimate
-from stochalm._report.blocks import Cell, Table
+from stochalm._report.document import Cell, Table
 from stochalm._report.numbers import estimate_cell, estimate_writer, listed, number_writer
 from stochalm._studies import StudyResult
-from stochalm._studies.results import Measures
+from stochalm._studies.analyses.results import Measures
 from stochalm._support import Quantity
 from stochalm._tables import counted
 

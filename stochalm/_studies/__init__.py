@@ -5,13 +5,13 @@ carries out the runs, ``sweeps``, ``attributions`` and ``uncertainty``. ``result
 found, and ``stored`` opens it again from a report's folder.
 """
 
-from stochalm._studies.attributions import Attribution, AttributionStep, attribution
-from stochalm._studies.loading import bundled_studies, load_model
-from stochalm._studies.results import StudyResult
-from stochalm._studies.running import run_study
-from stochalm._studies.stored import StoredResults, load_results
-from stochalm._studies.sweeps import Sweep, sweep
-from stochalm._studies.uncertainty import Uncertainty, parameter_uncertainty
+from stochalm._studies.analyses.attributions import Attribution, AttributionStep, attribution
+from stochalm._studies.analyses.results import StudyResult
+from stochalm._studies.analyses.running import run_study
+from stochalm._studies.analyses.sweeps import Sweep, sweep
+from stochalm._studies.analyses.uncertainty import Uncertainty, parameter_uncertainty
+from stochalm._studies.files.loading import bundled_studies, load_model
+from stochalm._studies.record.stored import StoredResults, load_results
 
 __all__ = [
     "Attribution",

@@ -13,7 +13,7 @@ from stochalm import shocks
 from stochalm._cli import main
 from stochalm._fits.law_curves import charted_laws
 from stochalm._report.fit_charts import fit_charts
-from stochalm._report.series_fit import document
+from stochalm._report.series_fit import wording
 from stochalm._support.estimators import FitMethod
 
 QUICK = ("--method", "koutrouvelis", "--replications", "19")
@@ -124,4 +124,4 @@ def test_a_bundled_data_set_gives_kleins_estimate(capsys):
 
 
 def test_the_report_can_name_every_estimator():
-    assert set(get_args(FitMethod)) == set(document._METHODS) >= {"chi-square", "paulson"}
+    assert set(get_args(FitMethod)) == set(wording._METHODS) >= {"chi-square", "paulson"}

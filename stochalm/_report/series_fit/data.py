@@ -10,7 +10,7 @@ import numpy as np
 import stablecore as sc
 from stochalm._fits.series import ANNUAL_PROBABILITIES, SeriesFit, annual_quantiles, series_of
 from stochalm._fits.verdicts import fit_summary
-from stochalm._report.series_fit.document import PARAMETERS
+from stochalm._report.series_fit.wording import PARAMETERS
 
 if TYPE_CHECKING:
     from stochalm._fits.comparison import Comparison

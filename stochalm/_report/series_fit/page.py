@@ -6,11 +6,11 @@ import stablecore as sc
 from stochalm._fits.law_curves import charted_laws, form_of
 from stochalm._fits.series import SeriesFit, student_rival
 from stochalm._fits.verdicts import describe
-from stochalm._report.blocks import Block, Chart, Notice, Section, Text
+from stochalm._report.document import Block, Chart, Notice, Section, Text
 from stochalm._report.fit_charts import fit_charts, ranking_chart, tail_charts
 from stochalm._report.fit_tables import estimation_table
 from stochalm._report.page import render_page
-from stochalm._report.series_fit import document
+from stochalm._report.series_fit import wording
 from stochalm.processes import Estimation
 from stochalm.processes._facts import fit_facts
 
@@ -20,14 +20,14 @@ def fit_page(result: SeriesFit, source: str, seed: int) -> str:
     origin = f"Read from {source} by stochalm {sc.__version__}; seed {seed}."
     return render_page(
         f"{'Models' if result.comparison else 'A stable law'} for {Path(source).name}",
-        document.description(result),
+        wording.description(result),
         [
-            Section("Verdict", [*document.answer(result), *map(Notice, result.warnings)]),
+            Section("Verdict", [*wording.answer(result), *map(Notice, result.warnings)]),
             Section("Models compared", _comparison(result)),
             Section("The best model", _best_process(result)),
-            Section("The stable law", document.estimates(result)),
+            Section("The stable law", wording.estimates(result)),
             Section("The data beside the laws", list(values_charts(result).values())),
-            Section("Tests", document.tests(result)),
+            Section("Tests", wording.tests(result)),
             Section("The file", [Text(" ".join([origin, *result.notes]))]),
         ],
     )
@@ -36,7 +36,7 @@ def fit_page(result: SeriesFit, source: str, seed: int) -> str:
 def values_charts(result: SeriesFit) -> dict[str, Chart]:
     """The values beside the stable, Student and normal laws."""
     laws = charted_laws(result.fit.law, student_rival(result))
-    return fit_charts(result.fit.data, laws, document.values_name(result))
+    return fit_charts(result.fit.data, laws, wording.values_name(result))
 
 
 def shocks_charts(fit: Estimation) -> dict[str, Chart]:
@@ -50,7 +50,7 @@ def _comparison(result: SeriesFit) -> list[Block]:
     if result.comparison is None:
         return []
     drawings = [ranking_chart(result.comparison), *tail_charts(result.comparison)]
-    return [*document.ranking(result, intervals=True), *drawings]
+    return [*wording.ranking(result, intervals=True), *drawings]
 
 
 def _best_process(result: SeriesFit) -> list[Block]:

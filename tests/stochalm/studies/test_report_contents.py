@@ -15,10 +15,10 @@ from scipy import stats
 import stochalm as alm
 from stochalm._report import analysis_tables, business, fitted_models, worst_scenarios
 from stochalm._report.assumptions import assumptions
-from stochalm._report.blocks import Table, Text
-from stochalm._studies import fit_evidence
-from stochalm._studies.cash_flows import expected_cash_flows
-from stochalm._studies.results import as_study_result
+from stochalm._report.document import Table, Text
+from stochalm._studies.analyses.results import as_study_result
+from stochalm._studies.record import fit_evidence
+from stochalm._studies.record.cash_flows import expected_cash_flows
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochalm.ReliabilityWarning")
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import stochalm as alm
-from stochalm._studies.loading import load_study
+from stochalm._studies.files.loading import load_study
 from stochalm.products import VariableAnnuityPoint
 from tests.plain import variable_annuity as plain
 

@@ -11,8 +11,8 @@ from stochalm._engine.blocks import DEFAULT_SCENARIOS, scenario_count
 from stochalm._engine.focus.pilot import losses
 from stochalm._engine.progress import progress_bar
 from stochalm._scenarios import ScenarioSource
-from stochalm._studies.cautions import quietly
-from stochalm._studies.checking import located, unknown
+from stochalm._studies.files.cautions import quietly
+from stochalm._studies.files.refusals import located, unknown
 from stochalm._support import Quantity
 from stochalm.models import Model
 from stochalm.products import Product

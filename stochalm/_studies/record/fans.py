@@ -8,7 +8,7 @@ import numpy as np
 from stochalm._curves import rate_maturities
 from stochalm._engine import Result
 from stochalm._scenarios import Scenarios
-from stochalm._studies.plain_scenarios import plain_scenarios
+from stochalm._studies.record.plain_scenarios import plain_scenarios
 from stochalm._support import Array, Quantity
 from stochalm.products import Product
 

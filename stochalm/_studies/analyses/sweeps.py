@@ -8,8 +8,15 @@ from typing import TYPE_CHECKING, Unpack
 
 from stochalm._measures import Estimate
 from stochalm._scenarios import ScenarioSource
-from stochalm._studies.changes import changed
-from stochalm._studies.trials import DEFAULT_MEASURE, Case, RunOptions, run_each, shown_as, try_out
+from stochalm._studies.analyses.trials import (
+    DEFAULT_MEASURE,
+    Case,
+    RunOptions,
+    run_each,
+    shown_as,
+    try_out,
+)
+from stochalm._studies.files.changes import changed
 from stochalm._support import Quantity
 from stochalm._support.display import Displayed
 from stochalm.models import Model

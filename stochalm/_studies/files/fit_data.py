@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from stochalm._studies.checking import explain, unknown
-from stochalm._studies.schema import FitTable
+from stochalm._studies.files.refusals import explain, unknown
+from stochalm._studies.files.schema import FitTable
 from stochalm._tables import CheckedHistory, InputTable, MissingColumnError, SpacingError
 from stochalm.models import Model
 

@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping, Sequence
 from typing import TypeVar
 
-from stochalm._studies.checking import validate
+from stochalm._studies.files.refusals import validate
 from stochalm._support import Parameters
 from stochalm.shocks import ShockLaw
 

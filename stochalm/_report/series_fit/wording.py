@@ -8,7 +8,7 @@ import numpy as np
 from stochalm._fits.reading import could_be_log_returns
 from stochalm._fits.series import ANNUAL_PROBABILITIES, SeriesFit, annual_quantiles, series_of
 from stochalm._fits.verdicts import conclusions, describe
-from stochalm._report.blocks import Block, Cell, Notice, Table, Text
+from stochalm._report.document import Block, Cell, Notice, Table, Text
 from stochalm._report.fit_tables import as_change, comparison_tables, likelihoods_table, tests_table
 from stochalm._support import Array, bounded_exp
 

@@ -5,7 +5,7 @@ import re
 import tomllib
 from pathlib import Path
 
-from stochalm._studies.inputs import require_file
+from stochalm._studies.files.inputs import require_file
 
 LARGEST_FILE = 20_000_000
 DEEPEST_NESTING = 32

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stochalm import models
-from stochalm._studies.cautions import Cautions
-from stochalm._studies.checking import located, nearest, unknown, validate
-from stochalm._studies.inputs import Inputs, as_argument
-from stochalm._studies.schema import FORMAT, ScenarioFileTable, StudyFile, check_format
-from stochalm._studies.sources import Source, build_product, build_source, file_source
-from stochalm._studies.toml_files import read_toml
+from stochalm._studies.files.cautions import Cautions
+from stochalm._studies.files.inputs import Inputs, as_argument
+from stochalm._studies.files.refusals import located, nearest, unknown, validate
+from stochalm._studies.files.schema import FORMAT, ScenarioFileTable, StudyFile, check_format
+from stochalm._studies.files.sources import Source, build_product, build_source, file_source
+from stochalm._studies.files.toml_files import read_toml
 from stochalm._support import warn
 from stochalm.checks._calibration_points import STANDARDS, Point, read_points
 from stochalm.models import Model

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from stochalm._measures import Estimate
-from stochalm._studies.attributions import Attribution, AttributionStep
-from stochalm._studies.cautions import quietly
-from stochalm._studies.inputs import require_file
-from stochalm._studies.results import Measured, Measures
-from stochalm._studies.sweeps import Sweep
-from stochalm._studies.uncertainty import Uncertainty
+from stochalm._studies.analyses.attributions import Attribution, AttributionStep
+from stochalm._studies.analyses.results import Measured, Measures
+from stochalm._studies.analyses.sweeps import Sweep
+from stochalm._studies.analyses.uncertainty import Uncertainty
+from stochalm._studies.files.cautions import quietly
+from stochalm._studies.files.inputs import require_file
 from stochalm._support import Quantity, as_text_cell, from_text_cell
 from stochalm._support.files import no_writers
 from stochalm._support.quantity import in_words

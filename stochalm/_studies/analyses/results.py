@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 from stochalm._engine import Result
 from stochalm._measures import Estimate
 from stochalm._scenarios import ScenarioFile
-from stochalm._studies.attributions import Attribution
-from stochalm._studies.cautions import Cautions
-from stochalm._studies.checking import validate
-from stochalm._studies.inputs import Inputs
-from stochalm._studies.loading import Study
-from stochalm._studies.schema import FORMAT, StudyFile
-from stochalm._studies.sources import Source, with_shocks
-from stochalm._studies.sweeps import Sweep
-from stochalm._studies.trials import shown_as
-from stochalm._studies.uncertainty import Uncertainty
+from stochalm._studies.analyses.attributions import Attribution
+from stochalm._studies.analyses.sweeps import Sweep
+from stochalm._studies.analyses.trials import shown_as
+from stochalm._studies.analyses.uncertainty import Uncertainty
+from stochalm._studies.files.cautions import Cautions
+from stochalm._studies.files.inputs import Inputs
+from stochalm._studies.files.loading import Study
+from stochalm._studies.files.refusals import validate
+from stochalm._studies.files.schema import FORMAT, StudyFile
+from stochalm._studies.files.sources import Source, with_shocks
 from stochalm._support import Quantity
 from stochalm._support.display import Displayed
 from stochalm.checks import CalibrationTest

@@ -9,11 +9,17 @@ import numpy as np
 
 from stochalm._engine import Result
 from stochalm._measures import Estimate
-from stochalm._studies.cautions import quietly
-from stochalm._studies.changes import changed
-from stochalm._studies.checking import located, unknown
-from stochalm._studies.fields import fields_of
-from stochalm._studies.trials import DEFAULT_MEASURE, RunOptions, run_each, shown_as, try_out
+from stochalm._studies.analyses.trials import (
+    DEFAULT_MEASURE,
+    RunOptions,
+    run_each,
+    shown_as,
+    try_out,
+)
+from stochalm._studies.files.cautions import quietly
+from stochalm._studies.files.changes import changed
+from stochalm._studies.files.fields import fields_of
+from stochalm._studies.files.refusals import located, unknown
 from stochalm._support import Array, Parameters, Quantity
 from stochalm._support.display import Displayed
 from stochalm.models import Model

@@ -11,12 +11,12 @@ from pydantic import create_model
 
 from stochalm import datasets, models, products
 from stochalm._scenarios import ScenarioFile, ScenarioSource
-from stochalm._studies.changes import changed, flattened
-from stochalm._studies.checking import dotted, located, nearest, unknown, validate
-from stochalm._studies.fields import shocks_in_words
-from stochalm._studies.history import fit_to_file
-from stochalm._studies.inputs import Inputs
-from stochalm._studies.schema import FitTable, ScenarioFileTable, StudyFile
+from stochalm._studies.files.changes import changed, flattened
+from stochalm._studies.files.fields import shocks_in_words
+from stochalm._studies.files.fit_data import fit_to_file
+from stochalm._studies.files.inputs import Inputs
+from stochalm._studies.files.refusals import dotted, located, nearest, unknown, validate
+from stochalm._studies.files.schema import FitTable, ScenarioFileTable, StudyFile
 from stochalm._support import Array
 from stochalm.models import Model
 from stochalm.models._base import Fittable, History

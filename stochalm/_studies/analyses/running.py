@@ -9,21 +9,21 @@ from functools import partial
 from stochalm._engine import Result, run
 from stochalm._engine.checking import check_focus
 from stochalm._measures import Estimate
-from stochalm._studies.attributions import Attribution, attribution, attribution_moves
-from stochalm._studies.calibrating import plan_calibrations
-from stochalm._studies.cautions import quietly
-from stochalm._studies.checking import dotted, located, unknown
-from stochalm._studies.loading import Study, load_study
-from stochalm._studies.results import StudyResult
-from stochalm._studies.schema import (
+from stochalm._studies.analyses.attributions import Attribution, attribution, attribution_moves
+from stochalm._studies.analyses.calibrating import plan_calibrations
+from stochalm._studies.analyses.results import StudyResult
+from stochalm._studies.analyses.sweeps import Sweep, sweep, sweep_cases
+from stochalm._studies.analyses.trials import RunOptions, count_for, try_out
+from stochalm._studies.analyses.uncertainty import Uncertainty, parameter_uncertainty
+from stochalm._studies.files.cautions import quietly
+from stochalm._studies.files.loading import Study, load_study
+from stochalm._studies.files.refusals import dotted, located, unknown
+from stochalm._studies.files.schema import (
     AttributionTable,
     SweepTable,
     UncertaintyTable,
 )
-from stochalm._studies.sources import Source
-from stochalm._studies.sweeps import Sweep, sweep, sweep_cases
-from stochalm._studies.trials import RunOptions, count_for, try_out
-from stochalm._studies.uncertainty import Uncertainty, parameter_uncertainty
+from stochalm._studies.files.sources import Source
 from stochalm._support import whole_number
 from stochalm.models import Model
 

@@ -14,9 +14,9 @@ from stochalm._engine.origin import made
 from stochalm._engine.result import run_facts
 from stochalm._measures import Estimate, Sample
 from stochalm._scenarios import Scenarios
-from stochalm._studies.cautions import quietly
-from stochalm._studies.plain_scenarios import MOST_SCENARIOS, plain_scenarios
-from stochalm._studies.trials import shown_as
+from stochalm._studies.analyses.trials import shown_as
+from stochalm._studies.files.cautions import quietly
+from stochalm._studies.record.plain_scenarios import MOST_SCENARIOS, plain_scenarios
 from stochalm._support import Array, Quantity
 from stochalm.products import Product
 from stochalm.products._projection import Flow, Projection

@@ -8,10 +8,16 @@ import numpy as np
 
 from stochalm._measures import Estimate
 from stochalm._measures.estimate import LEVEL
-from stochalm._studies.cautions import quietly, recorded
-from stochalm._studies.changes import changed, flattened
-from stochalm._studies.checking import explain
-from stochalm._studies.trials import DEFAULT_MEASURE, RunOptions, run_each, shown_as, try_out
+from stochalm._studies.analyses.trials import (
+    DEFAULT_MEASURE,
+    RunOptions,
+    run_each,
+    shown_as,
+    try_out,
+)
+from stochalm._studies.files.cautions import quietly, recorded
+from stochalm._studies.files.changes import changed, flattened
+from stochalm._studies.files.refusals import explain
 from stochalm._support import Quantity, warn, whole_number
 from stochalm._support.display import Displayed
 from stochalm.models import Model

@@ -8,10 +8,10 @@ from typing import Annotated, Final, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from stochalm._engine.blocks import DEFAULT_SCENARIOS
-from stochalm._studies.changes import flattened
-from stochalm._studies.sweeps import check_sweep_size
-from stochalm._studies.trials import DEFAULT_MEASURE
-from stochalm._studies.uncertainty import DEFAULT_REFITS, FEWEST_REFITS, MOST_REFITS
+from stochalm._studies.analyses.sweeps import check_sweep_size
+from stochalm._studies.analyses.trials import DEFAULT_MEASURE
+from stochalm._studies.analyses.uncertainty import DEFAULT_REFITS, FEWEST_REFITS, MOST_REFITS
+from stochalm._studies.files.changes import flattened
 from stochalm._support import Parameters
 from stochalm._tables import DateOrder, DecimalMark, ReadOptions, Transform
 from stochalm.checks._history import INDEX

@@ -1,0 +1,1 @@
+"""Running a study: each model, then its calibration, sweeps, attributions and uncertainties."""

@@ -1,0 +1,1 @@
+"""Study files: their keys, the models and products that they describe, and their refusals."""

@@ -1,0 +1,1 @@
+"""What a study stores: results.json and outcomes.csv, and how they are made and opened."""
