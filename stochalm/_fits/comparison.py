@@ -18,7 +18,7 @@ from stochalm.models._equity_index import checked_series
 from stochalm.processes import Estimation
 from stochalm.processes._base import process_named
 from stochalm.processes._fitting import FITTED_PROCESSES, ProcessFit, fit_process
-from stochalm.shocks._base import law_named
+from stochalm.shocks._registry import law_named
 from stochalm.shocks._streams import BLOCK_SIZE, Streams
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import stablecore as sc
 from stochalm.shocks import ShockLaw
-from stochalm.shocks._base import as_law
 from stochalm.shocks._facts import law_facts
+from stochalm.shocks._registry import as_law
 
 Laws = Mapping[str, ShockLaw | None]
 

@@ -7,8 +7,8 @@ import numpy as np
 from stochalm._support import Array
 from stochalm._support.estimators import FitMethod as FitMethod
 from stochalm.shocks import Shock
-from stochalm.shocks._base import law_named
 from stochalm.shocks._facts import fit_residuals
+from stochalm.shocks._registry import law_named
 
 #: The ``kind`` of any shock law, such as "stable", "normal", "student-t" or "empirical".
 ShockKind = str

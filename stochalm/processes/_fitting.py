@@ -18,9 +18,9 @@ from stochalm.processes._likelihood import ProcessLikelihood
 from stochalm.processes._regimes import RegimeLikelihood
 from stochalm.processes._search import CONVERGED_GAIN, Search, errors_and_gain, shape_parameters
 from stochalm.shocks import Empirical, Normal, Shock, ShockLaw, Stable
-from stochalm.shocks._base import law_named
 from stochalm.shocks._facts import law_facts, standard_family
 from stochalm.shocks._likelihood import StandardFamily
+from stochalm.shocks._registry import law_named
 
 FittedProcess = Literal["independent", "garch", "regimes"]
 FITTED_PROCESSES = get_args(FittedProcess)

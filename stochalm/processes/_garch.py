@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stochalm._support import Array
+from stochalm._support import Array, special
 from stochalm.processes._base import LARGEST_SHOCK, Process, by_period
 from stochalm.processes._likelihood import Density, Parameter, ProcessLikelihood, solve_recursion
 from stochalm.shocks import Shock
@@ -249,12 +249,10 @@ def growth_rate(arch: float, garch: float, shock: Shock) -> float:
 @lru_cache(maxsize=32)
 def _quadrature(shock: Shock) -> tuple[Array, Array]:
     """Squared quantiles at evenly spaced normal scores, and their probabilities."""
-    from scipy.special import ndtr
-
     # With garch = 0 the log is singular at z = 0. A sixth of a step off, its error cancels.
     scores = (np.arange(-100, 100) + 1 / 6) * 0.065
     weights = np.exp(-np.square(scores) / 2)
-    quantiles = np.clip(shock.ppf(ndtr(scores)), -LARGEST_SHOCK, LARGEST_SHOCK)
+    quantiles = np.clip(shock.ppf(special.ndtr(scores)), -LARGEST_SHOCK, LARGEST_SHOCK)
     return np.square(quantiles), weights / weights.sum()
 
 

@@ -5,8 +5,9 @@ Chambers-Mallows-Stuck sampler. Two models that differ only in their laws theref
 good and bad years, and the gap between their results is not noise.
 """
 
-from stochalm.shocks._base import KINDS, Shock, ShockLaw
+from stochalm.shocks._base import KINDS, ShockLaw
 from stochalm.shocks._empirical import Empirical
+from stochalm.shocks._registry import Shock
 from stochalm.shocks._stable import Normal, Stable
 from stochalm.shocks._student import StudentT
 from stochalm.shocks._truncated import TruncatedStable

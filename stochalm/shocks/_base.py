@@ -9,9 +9,9 @@ from __future__ import annotations
 import inspect
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,10 +19,15 @@ from numpy.typing import ArrayLike
 import stablecore as sc
 from stochalm._support import Array, Parameters
 from stochalm._support.derived import derived
-from stochalm._support.kinds import ByKind, Kinds
+from stochalm._support.kinds import Kinds
 from stochalm.shocks._likelihood import StandardFamily, family_by_differences, fit_fields
-from stochalm.shocks._scores import quantiles_at_scores, tabulated_at_scores
-from stochalm.shocks._tails import Tails, power_tails, upper_quantiles
+from stochalm.shocks._quantiles import (
+    Tails,
+    at_scores,
+    power_tails,
+    tabulated_at_scores,
+    upper_quantiles,
+)
 
 STANDARD_NORMAL = sc.Stable(2.0, 0.0, 0.0, 1 / math.sqrt(2))
 _NORMAL_QUARTILE_RANGE = 1.3489795003921634
@@ -90,6 +95,8 @@ class ShockLaw(Parameters):
     0.1
     """
 
+    # The law's name in a chart. The default is that of the class that gave it its ``kind``.
+    _label: ClassVar[str] = ""
     # Whether the quantile function is smooth, and slow enough to be worth a table.
     _tabulated: ClassVar[bool] = False
     # Whether ``_at_scores`` would follow a subclass's ``ppf``, and has no formula of its own.
@@ -102,6 +109,7 @@ class ShockLaw(Parameters):
         super().__pydantic_init_subclass__(**options)
         if "kind" in inspect.get_annotations(cls):
             KINDS.define(cls)
+            cls._label = vars(cls).get("_label", cls.__name__)
         for body in map(vars, (*reversed(cls.__bases__), cls)):  # A base may be a plain mixin.
             if "ppf" in body and body.get("rvs") is cls.rvs:
                 cls._rvs_beside_ppf = cls.rvs
@@ -257,15 +265,19 @@ class ShockLaw(Parameters):
         """
         if steps_per_year == 1:
             return self
-        shrink = math.sqrt(steps_per_year)
-        loc = getattr(self, "loc", 0.0)
-        return self._affine(loc / steps_per_year - loc / shrink, 1 / shrink)
+        fields = dict(self)
+        if "scale" not in fields:
+            raise ValueError(
+                f"{type(self).__name__} needs the fields loc and scale to be moved or rescaled"
+            )
+        moved = {"loc": fields["loc"] / steps_per_year} if "loc" in fields else {}
+        return self.replace(scale=fields["scale"] / math.sqrt(steps_per_year), **moved)
 
     # Drawing.
 
     def _at_scores(self, scores: Array) -> Array:
         """The values with the ranks of these standard normal ones."""
-        return (tabulated_at_scores if self._tabulated else quantiles_at_scores)(self, scores)
+        return (tabulated_at_scores if self._tabulated else at_scores)(self, scores)
 
     def _as_sum(self) -> tuple[ShockLaw, int]:
         """A law, and how many independent draws from it add up to one from this."""
@@ -275,12 +287,7 @@ class ShockLaw(Parameters):
         """This law as a normal one with a random variance, if it is known to be one."""
         return None
 
-    # Describing and changing.
-
-    @property
-    def _label(self) -> str:
-        """The law's name in a chart."""
-        return type(self).__name__
+    # Describing.
 
     @property
     def _has_density(self) -> bool:
@@ -296,24 +303,6 @@ class ShockLaw(Parameters):
     def _power_tails(self) -> Tails:
         """Which tails fall off as a power, so that exp(|X|) has no mean."""
         return power_tails(self, self._size) if self._has_density else Tails(False, False)
-
-    def _affine(self, loc: float, scale: float) -> Self:
-        """The law of ``loc + scale * X``, for a positive ``scale``."""
-        fields = dict(self)
-        if "scale" not in fields or (loc and "loc" not in fields):
-            raise ValueError(
-                f"{type(self).__name__} needs the fields loc and scale to be moved or rescaled"
-            )
-        moved = {"loc": loc + scale * fields["loc"]} if "loc" in fields else {}
-        return self.replace(scale=scale * fields["scale"], **moved)
-
-    def _with_parameters(self, names: Collection[str]) -> ShockLaw:
-        """The same law in a wider family, if only that has these parameters."""
-        return self
-
-    def _written_like(self, other: ShockLaw) -> ShockLaw:
-        """The same law in the family and form of ``other`` if it can be, to compare parameters."""
-        return self
 
     # Fitting within a model. A new law needs neither: the defaults use ``fit`` and ``logpdf``.
 
@@ -333,21 +322,3 @@ def floats(values: ArrayLike) -> Array:
 
 
 KINDS = Kinds("stochalm.shocks", ShockLaw)  # type: ignore[type-abstract]
-
-
-def law_named(kind: str | type[ShockLaw]) -> type[ShockLaw]:
-    """The class of law with this ``kind``. A class stands for itself."""
-    if isinstance(kind, type) and issubclass(kind, ShockLaw):
-        return kind
-    if kind not in KINDS:
-        raise ValueError(f"shocks must be one of {', '.join(KINDS)}, not {kind!r}")
-    return KINDS[kind]
-
-
-def as_law(value: Any) -> Any:
-    """A ``stablecore.Stable`` as a shock law. Anything else is left as it is."""
-    return KINDS.bundled["stable"].model_validate(value) if isinstance(value, sc.Stable) else value
-
-
-#: The type of a model's field that takes any shock law, or a ``stablecore.Stable``.
-Shock = Annotated[ShockLaw, ByKind(KINDS, as_law)]

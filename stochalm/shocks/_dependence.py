@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from stochalm._support import Array, Parameters
+from stochalm._support import Array, Parameters, special
 from stochalm.shocks._base import NormalMixture, ShockLaw
 from stochalm.shocks._facts import law_facts
 from stochalm.shocks._student import ChiSquare, StudentT
@@ -93,12 +93,10 @@ def join(
 
 def _student_scores(normal: Array, chi_square: Array, df: float) -> Array:
     """The normal scores with the ranks of ``normal * sqrt(df / chi_square)`` in Student's law."""
-    from scipy.special import ndtri
-
     spread = math.sqrt(df) * _root(chi_square, reciprocal=True)
     # The chance beyond each value, since a rank near 1 would lose the upper tail's digits.
     tail = StudentT(df=df).sf(spread * np.abs(normal)).clip(min=1e-300)
-    return np.asarray(np.copysign(ndtri(tail), normal))
+    return np.asarray(np.copysign(special.ndtri(tail), normal))
 
 
 def _root(variance: Array, reciprocal: bool) -> Array:

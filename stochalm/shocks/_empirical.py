@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from stochalm._support import Array
+from stochalm._support import Array, special
 from stochalm.shocks._base import STANDARD_NORMAL, ShockLaw, floats, takes_uniforms
 from stochalm.shocks._likelihood import StandardFamily, observations
 
@@ -92,10 +92,8 @@ class Empirical(ShockLaw):
         return self._observations_at(scores) if self.draws == 1 else super()._at_scores(scores)
 
     def _observations_at(self, scores: Array) -> Array:
-        from scipy.special import ndtr
-
         ordered = np.sort(self.values)
-        ranks = (ndtr(scores) * ordered.size).astype(np.intp)
+        ranks = (special.ndtr(scores) * ordered.size).astype(np.intp)
         return ordered[np.minimum(ranks, ordered.size - 1)]
 
     def _as_sum(self) -> tuple[ShockLaw, int]:
@@ -108,9 +106,6 @@ class Empirical(ShockLaw):
     @property
     def _size(self) -> float:
         return float(np.std(self.values)) * math.sqrt(self.draws)
-
-    def _affine(self, loc: float, scale: float) -> Self:
-        return self.replace(values=tuple(loc / self.draws + scale * x for x in self.values))
 
     @classmethod
     def _standard_family(cls) -> StandardFamily:

@@ -8,7 +8,9 @@ from collections.abc import Collection, Mapping
 from stochalm._support import Array
 from stochalm.shocks._base import ShockLaw
 from stochalm.shocks._likelihood import StandardFamily
-from stochalm.shocks._tails import Tails
+from stochalm.shocks._quantiles import Tails
+from stochalm.shocks._stable import Normal, Stable, StableParameters, stable_fields
+from stochalm.shocks._truncated import TruncatedStable
 
 
 class LawFacts:
@@ -17,7 +19,7 @@ class LawFacts:
     def __init__(self, law: ShockLaw) -> None:
         self._law = law
         #: The law's name in a chart.
-        self.label: str = law._label
+        self.label: str = law._label or type(law).__name__
         self.has_density: bool = law._has_density
         #: Gives the law's values with the ranks of some standard normal ones.
         self.at_scores = law._at_scores
@@ -59,12 +61,22 @@ def law_facts(law: ShockLaw) -> LawFacts:
 
 def with_parameters(law: ShockLaw, names: Collection[str]) -> ShockLaw:
     """The same law in a wider family, if only that has these parameters."""
-    return law._with_parameters(names)
+    cutoffs = {"lower", "upper"}.intersection(names)
+    wider = cutoffs or {"alpha", "beta"}.intersection(names)
+    if isinstance(law, Normal) and wider and "sd" not in names:
+        law = Stable.model_validate(law.law)
+    if isinstance(law, Stable) and cutoffs:
+        return TruncatedStable.model_validate(stable_fields(law.law))
+    return law
 
 
 def in_form_of(law: ShockLaw, other: ShockLaw) -> ShockLaw:
     """The same law in the family and form of ``other`` if it can be, to compare parameters."""
-    return law._written_like(other)
+    if not (isinstance(law, Normal | StableParameters) and isinstance(other, StableParameters)):
+        return law
+    stable = Stable.model_validate(law.law) if isinstance(law, Normal) else law
+    alike = stable.replace(**stable_fields(stable._whole.to(other.parameterization)))
+    return with_parameters(alike, type(other).model_fields)
 
 
 def fit_residuals(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, ClassVar, Literal, Self
 
@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 import stablecore as sc
-from stochalm._support import Array, warn
-from stochalm.shocks._base import NormalMixture, ShockLaw, floats, law_named, takes_uniforms
+from stochalm._support import Array, special, warn
+from stochalm.shocks._base import NormalMixture, ShockLaw, floats, takes_uniforms
 from stochalm.shocks._likelihood import Shape, StandardFamily, observations
-from stochalm.shocks._tails import Tails
+from stochalm.shocks._quantiles import Tails
 
 Form = Literal["S1", "S0", "GK", "CMS"]
 
@@ -58,7 +58,8 @@ class Stable(StableParameters):
     @model_validator(mode="before")
     @classmethod
     def _accept_law(cls, value: object) -> object:
-        return {"kind": "stable"} | stable_fields(value) if isinstance(value, sc.Stable) else value
+        kind = {"kind": cls.model_fields["kind"].default}
+        return kind | stable_fields(value) if isinstance(value, sc.Stable) else value
 
     @property
     def law(self) -> sc.Stable:
@@ -141,20 +142,6 @@ class Stable(StableParameters):
     def _size(self) -> float:
         return self.scale
 
-    def _affine(self, loc: float, scale: float) -> Self:
-        return self.model_validate(scale * self.law + loc)
-
-    def _with_parameters(self, names: Collection[str]) -> ShockLaw:
-        if not {"lower", "upper"} & set(names):
-            return self
-        return law_named("truncated-stable").model_validate(stable_fields(self.law))
-
-    def _written_like(self, other: ShockLaw) -> ShockLaw:
-        if not isinstance(other, StableParameters):
-            return self
-        alike = self.model_validate(self.law.to(other.parameterization))
-        return alike._with_parameters(type(other).model_fields)
-
     @classmethod
     def _fit_residuals(cls, values: Array, method: str, fixed: Mapping[str, float] | None) -> Self:
         return cls.fit(values, method=method, fixed=fixed)
@@ -204,26 +191,18 @@ class Normal(ShockLaw):
             return -0.5 * self._scores(x) ** 2 - (math.log(self.sd) + _LOG_ROOT_TWO_PI)
 
     def cdf(self, x: ArrayLike) -> Array:
-        from scipy.special import ndtr
-
-        return floats(ndtr(self._scores(x)))[()]
+        return floats(special.ndtr(self._scores(x)))[()]
 
     def sf(self, x: ArrayLike) -> Array:
         """P(X > x) at each of ``x``."""
-        from scipy.special import ndtr
-
-        return floats(ndtr(-self._scores(x)))[()]
+        return floats(special.ndtr(-self._scores(x)))[()]
 
     def ppf(self, p: ArrayLike) -> Array:
-        from scipy.special import ndtri
-
-        return self._at_scores(ndtri(floats(p)))
+        return self._at_scores(special.ndtri(floats(p)))
 
     def isf(self, p: ArrayLike) -> Array:
         """The value with probability ``p`` above it, for each of ``p``."""
-        from scipy.special import ndtri
-
-        return self._at_scores(-ndtri(floats(p)))
+        return self._at_scores(-special.ndtri(floats(p)))
 
     @takes_uniforms(2)
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
@@ -264,19 +243,6 @@ class Normal(ShockLaw):
     @property
     def _size(self) -> float:
         return self.sd
-
-    def _affine(self, loc: float, scale: float) -> Self:
-        return self.replace(loc=loc + scale * self.loc, sd=scale * self.sd)
-
-    def _with_parameters(self, names: Collection[str]) -> ShockLaw:
-        if "sd" in names or not {"alpha", "beta", "lower", "upper"} & set(names):
-            return self
-        return Stable.model_validate(self.law)._with_parameters(names)
-
-    def _written_like(self, other: ShockLaw) -> ShockLaw:
-        if not isinstance(other, StableParameters):
-            return self
-        return Stable.model_validate(self.law)._written_like(other)
 
     @classmethod
     def _fit_residuals(cls, values: Array, method: str, fixed: Mapping[str, float] | None) -> Self:

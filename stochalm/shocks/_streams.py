@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochalm._support import Array
+from stochalm._support import Array, special
 from stochalm._support.arrays import sums_of_steps
 from stochalm._support.correlation import correlation_factor
 from stochalm._support.stopping import stop_if_abandoned
@@ -225,6 +225,4 @@ class _Uniform(ShockLaw):
         return rng.random(size)
 
     def _at_scores(self, scores: Array) -> Array:
-        from scipy.special import ndtr
-
-        return self.ppf(ndtr(scores))
+        return self.ppf(special.ndtr(scores))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from stochalm._support import Array, bounded_exp
+from stochalm._support import Array, bounded_exp, special
 from stochalm.shocks._base import NormalMixture, ShockLaw, floats, takes_uniforms
 from stochalm.shocks._likelihood import Shape, StandardFamily, fit_fields
 
@@ -27,6 +27,7 @@ class StudentT(ShockLaw):
     2.262157
     """
 
+    _label: ClassVar[str] = "Student t"
     _tabulated: ClassVar[bool] = True
 
     kind: Literal["student-t"] = Field(default="student-t", description="The name in a study file.")
@@ -59,9 +60,7 @@ class StudentT(ShockLaw):
     @property
     def _log_peak(self) -> float:
         """The log density of T at 0."""
-        from scipy.special import betaln
-
-        return -float(betaln(self.df / 2, 0.5)) - math.log(self.df) / 2
+        return -float(special.betaln(self.df / 2, 0.5)) - math.log(self.df) / 2
 
     @property
     def _log_tail_weight(self) -> float:
@@ -69,22 +68,18 @@ class StudentT(ShockLaw):
         return self._log_peak + (self.df - 1) / 2 * math.log(self.df)
 
     def _below(self, t: Array) -> Array:
-        from scipy.special import stdtr
-
-        chances, far = np.array(stdtr(self.df, t), dtype=np.float64), t < -_POWER_TAIL
+        chances, far = np.array(special.stdtr(self.df, t), dtype=np.float64), t < -_POWER_TAIL
         chances[far] = np.exp(self._log_tail_weight - self.df * np.log(-t[far]))
         return chances[()]
 
     def _quantile(self, p: Array) -> Array:
         """From the incomplete beta function, since older SciPy's own quantile has eight digits."""
-        from scipy.special import betaincinv
-
         both_tails = np.atleast_1d(2 * np.minimum(p, 1 - p))
         # Of df / (df + t^2) and its complement, the smaller is found, to keep its digits.
         outer = both_tails < 2 * self._below(floats(-math.sqrt(self.df)))
         ratio = np.empty_like(both_tails)
         with np.errstate(all="ignore"):
-            ratio[outer] = 1 / betaincinv(self.df / 2, 0.5, both_tails[outer]) - 1
+            ratio[outer] = 1 / special.betaincinv(self.df / 2, 0.5, both_tails[outer]) - 1
             share = _beta_isf(0.5, self.df / 2, both_tails[~outer])
             ratio[~outer] = share / (1 - share)
             size = np.sqrt(self.df * ratio)
@@ -118,10 +113,6 @@ class StudentT(ShockLaw):
         return NormalMixture(self.loc, scale, ChiSquare(df=self.df), reciprocal=True)
 
     @property
-    def _label(self) -> str:
-        return "Student t"
-
-    @property
     def _size(self) -> float:
         return self.scale
 
@@ -146,12 +137,10 @@ class StudentT(ShockLaw):
 
 
 def _standard_logpdf(shapes: Array, x: Array) -> tuple[Array, Array, Array]:
-    from scipy.special import digamma
-
     df = float(shapes[0])
     power, excess = (df + 1) / 2, df - 2
     log_peak = math.lgamma(power) - math.lgamma(df / 2) - math.log(math.pi * excess) / 2
-    peak_slope = (digamma(power) - digamma(df / 2) - 1 / excess) / 2
+    peak_slope = (special.digamma(power) - special.digamma(df / 2) - 1 / excess) / 2
     squares = x * x
     log_base = np.log1p(squares / excess)
     in_x = -2 * power * x / (excess + squares)
@@ -170,19 +159,13 @@ class ChiSquare(ShockLaw):
         return floats(chi2.logpdf(floats(x), self.df))
 
     def cdf(self, x: ArrayLike) -> Array:
-        from scipy.special import gammainc
-
-        return floats(gammainc(self.df / 2, np.maximum(x, 0) / 2))
+        return floats(special.gammainc(self.df / 2, np.maximum(x, 0) / 2))
 
     def ppf(self, p: ArrayLike) -> Array:
-        from scipy.special import gammaincinv
-
-        return floats(2 * gammaincinv(self.df / 2, floats(p)))
+        return floats(2 * special.gammaincinv(self.df / 2, floats(p)))
 
     def isf(self, p: ArrayLike) -> Array:
-        from scipy.special import gammainccinv
-
-        return floats(2 * gammainccinv(self.df / 2, floats(p)))
+        return floats(2 * special.gammainccinv(self.df / 2, floats(p)))
 
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
         return rng.chisquare(self.df, size)
@@ -190,8 +173,6 @@ class ChiSquare(ShockLaw):
 
 def _beta_isf(a: float, b: float, chances: Array) -> Array:
     """Before SciPy 1.12 only scipy.stats has it, which is slow to import."""
-    from scipy import special
-
     if hasattr(special, "betainccinv"):
         return floats(special.betainccinv(a, b, chances))
     from scipy import stats

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from stochalm._support import Array
+from stochalm._support import Array, special
 from stochalm._support.derived import derived
-from stochalm.shocks._base import ShockLaw, floats, takes_uniforms
+from stochalm.shocks._base import floats, takes_uniforms
 from stochalm.shocks._likelihood import StandardFamily, fit_fields, observations
-from stochalm.shocks._scores import point_by_point
+from stochalm.shocks._quantiles import point_by_point
 from stochalm.shocks._stable import STABLE_SHAPES, Stable, StableParameters, stable_fields
 
 # Cutoffs that keep less than this are more likely to be in the wrong units than meant.
@@ -39,6 +39,7 @@ class TruncatedStable(StableParameters):
     [0.0, 1.0]
     """
 
+    _label: ClassVar[str] = "Truncated stable"
     _scores_follow_ppf: ClassVar[bool] = False
 
     kind: Literal["truncated-stable"] = Field(
@@ -119,8 +120,6 @@ class TruncatedStable(StableParameters):
         The rank of such a draw within its tail is uniform, and gives the replacement by inversion.
         So the two laws' results differ only through the shocks that were cut.
         """
-        from scipy.special import ndtri
-
         draws = self._whole.rvs(size, rng)
         for beyond, chance, cut, sign in (
             (draws < self._ends[0], self._whole.cdf, self._cut[0], 1),
@@ -128,7 +127,7 @@ class TruncatedStable(StableParameters):
         ):
             if beyond.any():
                 ranks = np.minimum(point_by_point(chance, draws[beyond]) / cut, 1)
-                draws[beyond] = self._at_scores(sign * ndtri(ranks))
+                draws[beyond] = self._at_scores(sign * special.ndtri(ranks))
         return draws
 
     def _at_scores(self, scores: Array) -> Array:
@@ -160,20 +159,6 @@ class TruncatedStable(StableParameters):
         """
         step = Stable.model_validate(self._whole).per_step(steps_per_year)
         return self.replace(**stable_fields(step.law))
-
-    @property
-    def _label(self) -> str:
-        return "Truncated stable"
-
-    def _affine(self, loc: float, scale: float) -> Self:
-        ends = {"lower": self.lower, "upper": self.upper}
-        moved = {name: loc + scale * end for name, end in ends.items() if end is not None}
-        return self.replace(**stable_fields(scale * self._whole + loc), **moved)
-
-    def _written_like(self, other: ShockLaw) -> ShockLaw:
-        if not isinstance(other, StableParameters):
-            return self
-        return self.replace(**stable_fields(self._whole.to(other.parameterization)))
 
     @classmethod
     def _standard_family(cls) -> StandardFamily:

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from stochalm._engine.focus.bursts import Burst, SpanSums
 from stochalm._engine.focus.streams import FocusedStreams, Sources, focused_streams
-from stochalm._support import Array
+from stochalm._support import Array, special
 from stochalm.shocks import Normal
 from stochalm.shocks._streams import Streams
 
@@ -52,9 +52,7 @@ class Bands:
 
     @cached_property
     def least_scores(self) -> Array:
-        from scipy.special import ndtri
-
-        scores: Array = -ndtri(self.edges[:-1])
+        scores: Array = -special.ndtri(self.edges[:-1])
         return scores
 
 
@@ -131,8 +129,6 @@ class Proposal:
 
     def redraw(self, scores: Array, uniforms: Array) -> None:
         """Turn plain scores into draws from the proposal, in place."""
-        from scipy.special import ndtri
-
         starts = PLAIN_SHARE + (1 - PLAIN_SHARE) * (self.shares.cumsum() - self.shares)
         component = starts.searchsorted(uniforms[0], "right") - 1
         # The plain component is numbered -1, and so takes the last column of zeros.
@@ -146,7 +142,7 @@ class Proposal:
                 cell = cumulative.searchsorted(pick, "right")
                 shock, side, band = np.unravel_index(cell, chances.shape)
                 tail = self.bands.edges[band] - place * self.bands.probabilities[band]
-                scores[shock, chosen] = (1 - 2 * side) * ndtri(tail)
+                scores[shock, chosen] = (1 - 2 * side) * special.ndtri(tail)
         for number, burst in enumerate(self.bursts, len(JUMPS)):
             chosen = np.flatnonzero(component == number)
             burst.redraw(scores, chosen, uniforms[1, chosen])

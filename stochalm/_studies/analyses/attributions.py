@@ -24,8 +24,10 @@ from stochalm._support import Array, Parameters, Quantity
 from stochalm._support.display import Displayed
 from stochalm.models import Model
 from stochalm.processes import Process
+from stochalm.processes._facts import typical_volatility
 from stochalm.products import Product
 from stochalm.shocks import ShockLaw
+from stochalm.shocks._facts import in_form_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -225,7 +227,7 @@ def _shocks_tied_to_processes(
         if (
             isinstance(before, Process)
             and isinstance(after, Process)
-            and (before._volatility is None) != (after._volatility is None)
+            and (typical_volatility(before) is None) != (typical_volatility(after) is None)
             and shock in fields
         ):
             tied[name] = {shock: fields[shock]}
@@ -235,8 +237,8 @@ def _shocks_tied_to_processes(
 def _comparable(start: _Value, end: _Value) -> tuple[_Value, _Value]:
     """The two with each pair of shock laws written in one form, the laws unchanged."""
     if isinstance(start, ShockLaw) and isinstance(end, ShockLaw):
-        ours = start._written_like(end)
-        return cast(tuple[_Value, _Value], (ours, end._written_like(ours)))
+        ours = in_form_of(start, end)
+        return cast(tuple[_Value, _Value], (ours, in_form_of(end, ours)))
     if (parts := _paired_parts(start, end)) is None:
         return start, end
     pairs = {name: _comparable(*pair) for name, pair in parts.items()}

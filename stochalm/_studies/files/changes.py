@@ -6,6 +6,7 @@ from typing import TypeVar
 from stochalm._studies.files.refusals import validate
 from stochalm._support import Parameters
 from stochalm.shocks import ShockLaw
+from stochalm.shocks._facts import with_parameters
 
 _Value = TypeVar("_Value", bound=Parameters)
 
@@ -44,7 +45,7 @@ def _changed_part(part: object, change: object, at: Sequence[str | int], context
     if not isinstance(change, Mapping) or "kind" in change:
         return change
     if isinstance(part, ShockLaw):
-        part = part._with_parameters(change)
+        part = with_parameters(part, change)
     if isinstance(part, Parameters):
         return changed(part, change, at, context)
     if not isinstance(part, Mapping):

@@ -6,6 +6,7 @@ from typing import TypeVar, cast
 from stochalm._support import Parameters
 from stochalm.processes import Independent, Process
 from stochalm.shocks import ShockLaw, Stable
+from stochalm.shocks._facts import in_form_of, law_facts
 from stochalm.shocks._stable import StableParameters
 
 _Value = TypeVar("_Value")
@@ -17,7 +18,7 @@ SHOWN_FORM = "S1"
 def in_shown_form(value: _Value) -> _Value:
     """A stable law written in S1. Anything else is left as it is."""
     if isinstance(value, StableParameters) and value.parameterization != SHOWN_FORM:
-        return cast(_Value, value._written_like(Stable(alpha=2, parameterization="S1")))
+        return cast(_Value, in_form_of(value, Stable(alpha=2, parameterization="S1")))
     return value
 
 
@@ -41,7 +42,8 @@ def shock_laws(model: object) -> dict[str, ShockLaw]:
 
 def law_in_words(law: ShockLaw) -> str:
     """Its name within a sentence."""
-    return law._label if law._label.startswith("Student") else law._label.lower()
+    label = law_facts(law).label
+    return label if label.startswith("Student") else label.lower()
 
 
 def other_forms(model: object) -> dict[str, str]:

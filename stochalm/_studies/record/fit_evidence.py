@@ -25,6 +25,7 @@ from stochalm.processes import Estimation
 from stochalm.processes._facts import fit_facts
 from stochalm.processes._fitting import FITTED_PROCESSES, fit_process
 from stochalm.shocks import ShockLaw
+from stochalm.shocks._facts import fit_residuals, law_facts
 
 _FEWEST_TO_TEST = 20
 # Each simulated sample costs a refit, so a long history has fewer.
@@ -123,7 +124,7 @@ def _evidence(
         if residuals.size < _FEWEST_TO_TEST:
             raise ValueError(f"they need at least {_FEWEST_TO_TEST} values")
         tests += _independence(residuals, seed)
-        if not law._has_density:
+        if not law_facts(law).has_density:
             raise ValueError("this law has no density to set beside the residuals")
         tests[:0] = _goodness_of_fit(residuals, _refit(model, law, options, fixed), seed)
     except ValueError as error:
@@ -148,7 +149,7 @@ def _refit(
 ) -> _Refit:
     """The way in which the model's own law was found."""
     if not (isinstance(model, ProcessModel) and (fit := model.estimation)):
-        return partial(type(law)._fit_residuals, method=options.get("method", "ml"), fixed=fixed)
+        return partial(fit_residuals, type(law), method=options.get("method", "ml"), fixed=fixed)
     # Any other process estimates the location and scale for the law, which are then free here.
     free = {*fit.estimates, *(() if fit.process == "independent" else ("loc", "scale", "sd"))}
     held = {name: x for name, x in law if isinstance(x, float) and name not in free}
@@ -223,7 +224,7 @@ def _contenders(
     if isinstance(model, ProcessModel) and (fit := model.estimation):
         values, processes = fit_facts(fit).changes, FITTED_PROCESSES
         own = Contender(describe(fit), fit.log_likelihood, fit.parameters, True, fit.converged)
-    elif law._has_density:
+    elif law_facts(law).has_density:
         free = sum(isinstance(x, float) and key not in fixed for key, x in law)
         name = f"independent {law_in_words(law)} shocks"
         own = Contender(name, float(law.logpdf(values).sum()), free, True)

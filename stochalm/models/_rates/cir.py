@@ -8,7 +8,7 @@ from pydantic import Field
 
 from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
-from stochalm._support import Array
+from stochalm._support import Array, special
 from stochalm.models._base import Draws
 from stochalm.models._rates.base import HIGHEST_RATE, Speed
 from stochalm.models._rates.short_rate import (
@@ -104,13 +104,13 @@ class CIR(ShortRateModel):
 
 def _log_bessel_ratio(order: float, x: Array, shrink: float) -> Array:
     """``log(I(shrink * x) / I(x)) - order * log(shrink)`` for the modified Bessel function I."""
-    from scipy.special import hyp0f1
-
     result = np.empty_like(x)
     radius = np.sqrt(order**2 + x**2)
     near = radius < _DEBYE_FROM
     quarter = x[near] ** 2 / 4
-    result[near] = np.log(hyp0f1(order + 1, shrink**2 * quarter) / hyp0f1(order + 1, quarter))
+    result[near] = np.log(
+        special.hyp0f1(order + 1, shrink**2 * quarter) / special.hyp0f1(order + 1, quarter)
+    )
     x, radius = x[~near], radius[~near]
     change = (shrink**2 - 1) * x**2 / (radius + np.sqrt(order**2 + (shrink * x) ** 2))
     result[~near] = (

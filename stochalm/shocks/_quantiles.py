@@ -1,8 +1,8 @@
-"""A law's quantile as a function of the normal score, directly or from a table.
+"""A law's quantiles, from its public methods: far in its tails, and by normal score.
 
 Copulas and importance sampling need a quantile for every shock. Student's is slow, and the stable
 law's last bits depend on how many are asked for at once, which would make a scenario depend on the
-count. The table is fast, and its values depend on the law and the score alone.
+count. So these come from a table, whose values depend on the law and the score alone.
 
 It interpolates asinh((x - median) / width) at Chebyshev nodes, so its error is relative in the
 tails. Scores beyond it, or in a piece that is not accurate enough, get the law's own quantile.
@@ -17,11 +17,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
-from stochalm._support import Array
+from stochalm._support import Array, special
 
 if TYPE_CHECKING:
     from stochalm.shocks._base import ShockLaw
 
+# Below this, 1 - p has lost more than six of the digits of p.
+_COMPLEMENT_LIMIT = 1e-6
+# The quantiles of an exponential tail are evenly spaced at these chances.
+_FAR_CHANCES = np.array([1e-5, 1e-10, 1e-15])
 # The least tail chance passed to a quantile function, so that no draw is infinite.
 _SMALLEST_CHANCE = 1e-300
 # Up to this normal score, a rank keeps 14 digits of the chance above it.
@@ -37,6 +41,49 @@ _BATCH = 16384
 _FEW = 64
 
 
+class Tails(NamedTuple):
+    """Whether something holds of each of a law's tails."""
+
+    lower: bool
+    upper: bool
+
+
+def power_tails(law: ShockLaw, size: float) -> Tails:
+    """Where the far quantiles spread out as a power's do. ``size`` is the law's typical width.
+
+    A power above about 20 passes for an exponential tail, and would matter only at chances far
+    beyond any use.
+    """
+    sides = (map(float, side) for side in (-law.ppf(_FAR_CHANCES), law.isf(_FAR_CHANCES)))
+    return Tails(*(last - far > 2 * (far - near) + 1e-6 * size for near, far, last in sides))
+
+
+def upper_quantiles(law: ShockLaw, chances: Array) -> Array:
+    """``ppf(1 - chances)``, or far out the inverse of ``sf`` if that has more digits."""
+    within_reach = np.where(chances > 0, np.maximum(chances, 2.0**-53), chances)
+    values = np.array(law.ppf(1 - within_reach), dtype=float)
+    far = (chances > 0) & (chances < _COMPLEMENT_LIMIT)
+    if far.any() and _sf_has_more_digits(law):
+        # Bisection on the log of the distance above the median.
+        median = float(law.ppf(np.array(0.5)))
+        low, high = np.full(far.sum(), -700.0), np.full(far.sum(), 700.0)
+        for _ in range(64):
+            middle = (low + high) / 2
+            with np.errstate(all="ignore"):
+                short = law.sf(median + np.exp(middle)) > chances[far]
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        values[far] = median + np.exp(high)
+    return values[()]
+
+
+def _sf_has_more_digits(law: ShockLaw) -> bool:
+    """Whether it is other than ``1 - cdf`` between far quantiles, where that is rounded."""
+    with np.errstate(all="ignore"):
+        ends = np.asarray(law.ppf(1 - _FAR_CHANCES))
+        between = (ends[:-1] + ends[1:]) / 2
+        return not np.array_equal(law.sf(between), 1 - law.cdf(between), equal_nan=True)
+
+
 class _QuantileTable(NamedTuple):
     """``powers[k, i]`` multiplies t^k in piece i. Pieces not to be used, and both ends, are NaN."""
 
@@ -45,14 +92,12 @@ class _QuantileTable(NamedTuple):
     powers: Array
 
 
-def quantiles_at_scores(law: ShockLaw, scores: Array) -> Array:
+def at_scores(law: ShockLaw, scores: Array) -> Array:
     """The values of ``law`` with the ranks of these standard normal ones."""
-    from scipy.special import ndtr
-
-    ranks = ndtr(np.minimum(scores, _UPPER_TAIL))
+    ranks = special.ndtr(np.minimum(scores, _UPPER_TAIL))
     values = np.array(law.ppf(np.maximum(ranks, _SMALLEST_CHANCE)), dtype=float)
     if (far := scores > _UPPER_TAIL).any():
-        values[far] = law.isf(np.maximum(ndtr(-scores[far]), _SMALLEST_CHANCE))
+        values[far] = law.isf(np.maximum(special.ndtr(-scores[far]), _SMALLEST_CHANCE))
     if np.isnan(values).any():
         raise ValueError(f"the quantiles of {law!r} are NaN for some probabilities")
     return values
@@ -75,7 +120,7 @@ def tabulated_at_scores(law: ShockLaw, scores: Array) -> Array:
             total += coefficients.take(piece, mode="clip")
         flat_values[batch] = table.median + table.width * np.sinh(total)
     missed = np.flatnonzero(np.isnan(flat_values))
-    flat_values[missed] = point_by_point(partial(quantiles_at_scores, law), flat_scores[missed])
+    flat_values[missed] = point_by_point(partial(at_scores, law), flat_scores[missed])
     return values
 
 
@@ -95,7 +140,7 @@ def _table(law: ShockLaw) -> _QuantileTable:
     pieces = np.arange(2 * _LARGEST_SCORE * _PIECES_PER_UNIT)
     scores = (pieces + (nodes[:, None] + 1) / 2) / _PIECES_PER_UNIT - _LARGEST_SCORE
     with np.errstate(all="ignore"):
-        heights = np.arcsinh((quantiles_at_scores(law, scores) - median) / width)
+        heights = np.arcsinh((at_scores(law, scores) - median) / width)
         level = heights[_DEGREE // 2].copy()
         heights -= level
         last = np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE))[-1] @ heights
