@@ -3,7 +3,8 @@
 from stochalm._measures import Sample
 from stochalm._support import Quantity
 from stochalm._support.kinds import Kinds
-from stochalm.products._annuity import (
+from stochalm.products._base import Outcomes, Product
+from stochalm.products._deferred_annuity import (
     CompetitorRate,
     Crediting,
     DeferredAnnuity,
@@ -13,11 +14,10 @@ from stochalm.products._annuity import (
     Prepayment,
     Reinvestment,
 )
-from stochalm.products._annuity.market import MarketRates
-from stochalm.products._base import Outcomes, Product
-from stochalm.products._defaults import BondDefaults
-from stochalm.products._guarantee import MaturityGuarantee
-from stochalm.products._model_points import ModelPoint
+from stochalm.products._deferred_annuity.bond_defaults import BondDefaults
+from stochalm.products._deferred_annuity.market import MarketRates
+from stochalm.products._guarantee.points import ModelPoint
+from stochalm.products._guarantee.product import MaturityGuarantee
 from stochalm.products._mortality import AgeTable, Makeham
 from stochalm.products._variable_annuity import DynamicLapse, VariableAnnuity, VariableAnnuityPoint
 

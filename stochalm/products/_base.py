@@ -15,8 +15,8 @@ from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Parameters, Quantity, warn
 from stochalm._support.quantity import in_words
 from stochalm._support.reliability import holding_warnings
+from stochalm.products._books.summaries import InForce
 from stochalm.products._measure_names import NamedMeasure, parse_measure, split_level
-from stochalm.products._summaries import InForce
 
 #: Results by name, each with one value a scenario.
 Outcomes = Mapping[str, Array]

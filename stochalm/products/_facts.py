@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from stochalm._support import Quantity
 from stochalm.products._base import Product
-from stochalm.products._summaries import InForce
+from stochalm.products._books.summaries import InForce
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,7 @@ def test_the_guarantee_says_what_is_discounted_and_what_is_conditional():
 
 
 def test_a_book_is_sorted_once(monkeypatch):
-    from stochalm.products._guarantee_book import GuaranteeBook
+    from stochalm.products._guarantee.book import GuaranteeBook
 
     built, build = [], GuaranteeBook.of
     monkeypatch.setattr(GuaranteeBook, "of", lambda points: built.append(1) or build(points))

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._support import Array
+from stochalm.products._guarantee.unit_fund import INDEX
 from stochalm.products._mortality import SEXES, Mortality
-from stochalm.products._unit_fund import INDEX
 from stochalm.products._variable_annuity.lapse import DynamicLapse, MonthlyPersistency
 from stochalm.products._variable_annuity.points import VariableAnnuityPoint, nearest_month
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from stochalm._support import Array
 from stochalm._support.stopping import stop_if_abandoned
-from stochalm.products._unit_fund import LARGEST_FUND
+from stochalm.products._guarantee.unit_fund import LARGEST_FUND
 from stochalm.products._variable_annuity.book import Book, Policies
 
 

@@ -19,6 +19,7 @@ from stochalm._scenarios.scenarios import series_without_mean
 from stochalm._support import Array, Quantity
 from stochalm._support.derived import derived
 from stochalm.products._base import Outcomes, Product, keeps_usual_meanings
+from stochalm.products._books.summaries import InForce, Unquoted, by_term
 from stochalm.products._mortality import (
     IMPROVEMENT,
     MORTALITY,
@@ -28,7 +29,6 @@ from stochalm.products._mortality import (
     as_rates,
 )
 from stochalm.products._projection import Projection
-from stochalm.products._summaries import InForce, Unquoted, by_term
 from stochalm.products._variable_annuity import ledger, valuation
 from stochalm.products._variable_annuity.book import Book
 from stochalm.products._variable_annuity.lapse import DynamicLapse

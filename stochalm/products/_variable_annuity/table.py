@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stochalm._support import warn
 from stochalm._tables import ReadOptions
-from stochalm.products._book_table import BookLayout, Column, read_named, read_points
+from stochalm.products._books.table import BookLayout, Column, read_named, read_points
 from stochalm.products._mortality import SEX_WORDS, Mortality
 from stochalm.products._variable_annuity.points import VariableAnnuityPoint, missing_rates
 

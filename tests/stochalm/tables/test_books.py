@@ -8,7 +8,7 @@ import pytest
 from pydantic import BaseModel
 
 import stochalm as alm
-from stochalm.products._book_table import BookLayout, Column, read_points
+from stochalm.products._books.table import BookLayout, Column, read_points
 
 read_book = alm.MaturityGuarantee.from_table
 

@@ -22,7 +22,7 @@ from stochalm._tables import (
     name_key,
     quoted,
 )
-from stochalm.products._book_columns import BookLayout, Column, Found, Point, find_columns
+from stochalm.products._books.columns import BookLayout, Column, Found, Point, find_columns
 
 __all__ = ["BookLayout", "Column", "read_named", "read_points"]
 

@@ -9,9 +9,9 @@ when it is ruined with them.
 import numpy as np
 
 from stochalm._support import Array
-from stochalm.products._annuity.company import Company
-from stochalm.products._annuity.conditions import Conditions
-from stochalm.products._annuity.projection import final_surplus
+from stochalm.products._deferred_annuity.company import Company
+from stochalm.products._deferred_annuity.conditions import Conditions
+from stochalm.products._deferred_annuity.projection import final_surplus
 
 _TOLERANCE = 1e-9  # Of the initial fund: a cent for Klein's company.
 _FREE_STEPS = 8  # After these, every second step bisects.

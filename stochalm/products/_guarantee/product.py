@@ -1,4 +1,4 @@
-"""Maturity guarantees on unit-linked policies."""
+"""The product: its assumptions, outcomes and measures."""
 
 from __future__ import annotations
 
@@ -19,11 +19,11 @@ from stochalm._support import Array, Quantity
 from stochalm._support.arrays import sum_rows
 from stochalm._support.derived import derived
 from stochalm.products._base import RUIN_PROBABILITIES, Outcomes, Product, keeps_usual_meanings
-from stochalm.products._guarantee_book import GuaranteeBook
-from stochalm.products._model_points import ModelPoint, standard_portfolio
+from stochalm.products._books.summaries import InForce, Unquoted, by_term
+from stochalm.products._guarantee.book import GuaranteeBook
+from stochalm.products._guarantee.points import ModelPoint, standard_portfolio
+from stochalm.products._guarantee.unit_fund import INDEX, UnitFund
 from stochalm.products._projection import Flow, Projection
-from stochalm.products._summaries import InForce, Unquoted, by_term
-from stochalm.products._unit_fund import INDEX, UnitFund
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,8 +95,8 @@ class MaturityGuarantee(Product):
             value = {"file": value}
         if not isinstance(value, dict):
             return value
-        from stochalm.products._book_table import read_named
-        from stochalm.products._guarantee_table import BOOK
+        from stochalm.products._books.table import read_named
+        from stochalm.products._guarantee.table import BOOK
 
         return read_named(value, (info.context or {}).get("resolve"), BOOK)
 
@@ -162,8 +162,8 @@ class MaturityGuarantee(Product):
         -------
         MaturityGuarantee
         """
-        from stochalm.products._book_table import read_points
-        from stochalm.products._guarantee_table import BOOK
+        from stochalm.products._books.table import read_points
+        from stochalm.products._guarantee.table import BOOK
 
         return cls(points=read_points(table, options, BOOK), discount_rate=discount_rate)
 

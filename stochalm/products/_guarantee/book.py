@@ -13,8 +13,8 @@ import numpy as np
 from stochalm._support import Array
 from stochalm._support.arrays import sum_rows
 from stochalm._support.stopping import stop_if_abandoned
-from stochalm.products._model_points import ModelPoint
-from stochalm.products._unit_fund import LARGEST_FUND, UnitFund
+from stochalm.products._guarantee.points import ModelPoint
+from stochalm.products._guarantee.unit_fund import LARGEST_FUND, UnitFund
 
 # Points valued together: enough to spread Python's overhead, few enough to stay in cache.
 _POINTS_AT_ONCE = 24

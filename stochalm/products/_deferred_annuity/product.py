@@ -13,20 +13,20 @@ from stochalm._measures.run_outcomes import RunOutcomes, run_outcomes
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Quantity, warn
 from stochalm._support.quantity import in_words
-from stochalm.products._annuity.company import Company
-from stochalm.products._annuity.conditions import Conditions
-from stochalm.products._annuity.ledger import ledger
-from stochalm.products._annuity.market import (
+from stochalm.products._base import Outcomes, Product, keeps_usual_meanings
+from stochalm.products._books.summaries import InForce
+from stochalm.products._deferred_annuity.company import Company
+from stochalm.products._deferred_annuity.conditions import Conditions
+from stochalm.products._deferred_annuity.ledger import ledger
+from stochalm.products._deferred_annuity.market import (
     HIGHEST_PROJECTED_RATE,
     LOWEST_PROJECTED_RATE,
     supplied_yields,
 )
-from stochalm.products._annuity.projection import Earnings, Year, project, surplus
-from stochalm.products._annuity.required_assets import required_assets
-from stochalm.products._base import Outcomes, Product, keeps_usual_meanings
+from stochalm.products._deferred_annuity.projection import Earnings, Year, project, surplus
+from stochalm.products._deferred_annuity.required_assets import required_assets
 from stochalm.products._measure_names import split_level
 from stochalm.products._projection import Flow, Projection
-from stochalm.products._summaries import InForce
 
 _SURPLUS_QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 _REQUIRED_ASSETS_LEVELS = (0.01, 0.05)

@@ -4,10 +4,10 @@ Read in this order: the company and its rules, the market rates, the conditions 
 them, the projection, and the product that measures it.
 """
 
-from stochalm.products._annuity.asset_rules import MarketValue, Prepayment, Reinvestment
-from stochalm.products._annuity.market import Market
-from stochalm.products._annuity.policy_rules import CompetitorRate, Crediting, Lapse
-from stochalm.products._annuity.product import DeferredAnnuity
+from stochalm.products._deferred_annuity.asset_rules import MarketValue, Prepayment, Reinvestment
+from stochalm.products._deferred_annuity.market import Market
+from stochalm.products._deferred_annuity.policy_rules import CompetitorRate, Crediting, Lapse
+from stochalm.products._deferred_annuity.product import DeferredAnnuity
 
 __all__ = [
     "CompetitorRate",

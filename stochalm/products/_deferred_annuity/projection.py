@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stochalm._support import Array
-from stochalm.products._annuity.company import Company
-from stochalm.products._annuity.conditions import Conditions
-from stochalm.products._annuity.policy_rules import positive_part
+from stochalm.products._deferred_annuity.company import Company
+from stochalm.products._deferred_annuity.conditions import Conditions
+from stochalm.products._deferred_annuity.policy_rules import positive_part
 
 
 class Assets(NamedTuple):

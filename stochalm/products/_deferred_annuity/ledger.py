@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from stochalm._support import Array
-from stochalm.products._annuity.asset_rules import annuity_certain
-from stochalm.products._annuity.company import Company
-from stochalm.products._annuity.conditions import Conditions
-from stochalm.products._annuity.market import MarketRates
-from stochalm.products._annuity.projection import (
+from stochalm.products._deferred_annuity.asset_rules import annuity_certain
+from stochalm.products._deferred_annuity.company import Company
+from stochalm.products._deferred_annuity.conditions import Conditions
+from stochalm.products._deferred_annuity.market import MarketRates
+from stochalm.products._deferred_annuity.projection import (
     Assets,
     Cash,
     Earnings,

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from stochalm.products._book_table import BookLayout, Column
-from stochalm.products._model_points import ModelPoint
+from stochalm.products._books.table import BookLayout, Column
+from stochalm.products._guarantee.points import ModelPoint
 
 
 def _single_premium(fields: dict[str, Any]) -> tuple[str, str] | None:

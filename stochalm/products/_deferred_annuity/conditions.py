@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._support import Array
-from stochalm.products._annuity.asset_rules import annuity_certain
-from stochalm.products._annuity.company import Company
-from stochalm.products._annuity.market import MarketRates
+from stochalm.products._deferred_annuity.asset_rules import annuity_certain
+from stochalm.products._deferred_annuity.company import Company
+from stochalm.products._deferred_annuity.market import MarketRates
 
 
 @dataclass(frozen=True)

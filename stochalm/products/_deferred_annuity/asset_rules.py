@@ -9,7 +9,12 @@ from pydantic import Field
 
 from stochalm._curves import Rate
 from stochalm._support import Array, Parameters
-from stochalm.products._annuity.policy_rules import POINTS, CappedRate, Share, positive_part
+from stochalm.products._deferred_annuity.policy_rules import (
+    POINTS,
+    CappedRate,
+    Share,
+    positive_part,
+)
 
 # A price is 0 / 0 at a coupon of zero. This one gives its limit to about eight digits.
 _LEAST_COUPON = 1e-8

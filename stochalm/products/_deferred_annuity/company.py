@@ -6,10 +6,10 @@ from pydantic import Field, SerializeAsAny
 
 from stochalm._curves import Rate
 from stochalm._support import Parameters
-from stochalm.products._annuity.asset_rules import MarketValue, Prepayment, Reinvestment
-from stochalm.products._annuity.market import Market
-from stochalm.products._annuity.policy_rules import CompetitorRate, Crediting, Lapse, Share
-from stochalm.products._defaults import BondDefaults
+from stochalm.products._deferred_annuity.asset_rules import MarketValue, Prepayment, Reinvestment
+from stochalm.products._deferred_annuity.bond_defaults import BondDefaults
+from stochalm.products._deferred_annuity.market import Market
+from stochalm.products._deferred_annuity.policy_rules import CompetitorRate, Crediting, Lapse, Share
 
 Money = Annotated[float, Field(gt=0, le=1e18)]
 

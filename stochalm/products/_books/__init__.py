@@ -1,0 +1,1 @@
+"""Books of model points: read from tables, and summed up."""

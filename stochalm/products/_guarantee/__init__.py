@@ -1,0 +1,1 @@
+"""Maturity guarantees on unit-linked policies."""
