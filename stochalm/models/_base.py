@@ -83,10 +83,6 @@ class Model(Parameters):
         """
         return None
 
-    def _series_without_mean(self) -> tuple[str, ...]:
-        """The indices whose rises are known to be too heavy-tailed for a mean."""
-        return ()
-
 
 KINDS = Kinds("stochalm.models", Model)  # type: ignore[type-abstract]
 

@@ -19,7 +19,7 @@ from stochalm.models._process_model import ProcessModel, Resampled
 from stochalm.models._shock_fit import ShockKind
 from stochalm.processes import Independent
 from stochalm.processes._base import AnyProcess
-from stochalm.processes._facts import growth_has_no_mean, implied_shocks
+from stochalm.processes._facts import implied_shocks, power_tails
 from stochalm.processes._fitting import FittedProcess, fit_process
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._streams import Streams
@@ -86,15 +86,12 @@ class EquityIndex(ProcessModel):
             changes = np.add.reduceat(changes.T, firsts).T
         if self.dividend_yield:
             changes = changes + math.log1p(self.dividend_yield) / self.steps_per_year
+        time, index = np.arange(changes.shape[1] + 1) / self.steps_per_year, "total_return_index"
         scenarios = Scenarios(
-            np.arange(changes.shape[1] + 1) / self.steps_per_year,
-            {"total_return_index": bounded_exp(accumulate(changes))},
-            log_changes={"total_return_index": changes},
+            time, {index: bounded_exp(accumulate(changes))}, log_changes={index: changes}
         )
-        return mark_no_mean(scenarios, self._series_without_mean())
-
-    def _series_without_mean(self) -> tuple[str, ...]:
-        return ("total_return_index",) if growth_has_no_mean(self.process, self.shock) else ()
+        falls, rises = power_tails(self.process, self.shock)
+        return mark_no_mean(scenarios, [index] if rises else [], inverses=[index] if falls else [])
 
     @classmethod
     def fit(

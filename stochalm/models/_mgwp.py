@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 
 import stablecore as sc
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.scenarios import mark_no_mean
 from stochalm._support import Array, accumulate, bounded_exp
 from stochalm._support.arrays import extreme_scenarios
 from stochalm._tables import CheckedHistory
@@ -21,6 +22,7 @@ from stochalm.models._mgwp_trend import fit_trend
 from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
 from stochalm.models._shock_size import check_carries_scale
 from stochalm.shocks import Normal, Shock, Stable
+from stochalm.shocks._facts import law_facts
 from stochalm.shocks._streams import Streams
 
 # Finkelstein's (1997) alpha, beta and scale in the CMS form, for dividends and then yields.
@@ -143,7 +145,7 @@ class MGWP(Model):
             logs = log_yields()
             return bounded_exp(accumulate(growth()[:, 1:]) - (logs - logs[:, :1]))
 
-        return Scenarios(
+        scenarios = Scenarios(
             np.arange(years + 1),
             {
                 "total_return_index": self._total_return_index(dividend_shocks, yield_shocks),
@@ -155,6 +157,22 @@ class MGWP(Model):
                 "total_return_index": lambda: self._log_returns(dividend_shocks, yield_shocks)
             },
         )
+        return mark_no_mean(scenarios, (), inverses=self._heavy_falls())
+
+    def _heavy_falls(self) -> list[str]:
+        """The indices whose logs have a lower power tail, so that their reciprocals have no mean.
+
+        A year's return is at least the yield after tax, so the total return collapses only if the
+        dividend and the yield do so together.
+        """
+        cuts = law_facts(self.dividend_shock).power_tails.lower
+        yields = law_facts(self.yield_shock).power_tails
+        falls = {
+            "total_return_index": cuts and yields.lower,
+            "price_index": cuts or yields.upper or (yields.lower and self.yield_persistence < 0),
+            "dividend_index": cuts,
+        }
+        return [name for name in falls if falls[name]]
 
     def _total_return_index(self, dividend_shocks: Array, yield_shocks: Array) -> Array:
         """The running product of ``1 + I[t] = Y[t-1] (P[t] / D[t] + 1 - tax)``.

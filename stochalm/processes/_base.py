@@ -10,7 +10,7 @@ from pydantic import Field
 from stochalm._support import Array, Parameters
 from stochalm._support.kinds import ByKind, Kinds
 from stochalm.shocks import Shock
-from stochalm.shocks._facts import law_facts
+from stochalm.shocks._facts import Tails, law_facts
 from stochalm.shocks._streams import Streams
 
 # The square of this, times a variance as large, is still finite.
@@ -24,7 +24,7 @@ class Process(Parameters):
     """
 
     # Whether a huge shock is known to make a log change huge in proportion.
-    _keeps_upper_tail: ClassVar[bool] = False
+    _keeps_tails: ClassVar[bool] = False
 
     def draw(self, streams: Streams, shock: Shock, periods: int) -> dict[str, Array]:
         """Draw the random inputs.
@@ -78,8 +78,8 @@ class Process(Parameters):
             If the process would not be stationary with this law, for example.
         """
 
-    def _growth_has_no_mean(self, shock: Shock) -> bool:
-        return self._keeps_upper_tail and law_facts(shock).power_tails.upper
+    def _power_tails(self, shock: Shock) -> Tails:
+        return law_facts(shock).power_tails if self._keeps_tails else Tails(False, False)
 
     @property
     def _volatility(self) -> float | None:
@@ -114,7 +114,7 @@ def process_named(kind: str) -> type[Process]:
 class Independent(Process):
     """Each log change is one shock, so the shock's law carries the location and the scale."""
 
-    _keeps_upper_tail: ClassVar[bool] = True
+    _keeps_tails: ClassVar[bool] = True
 
     kind: Literal["independent"] = Field(default="independent", description="The process's name.")
 

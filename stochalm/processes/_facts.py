@@ -11,11 +11,12 @@ from stochalm._support import Array
 from stochalm.processes._base import Process
 from stochalm.processes._estimation import Estimation
 from stochalm.shocks import Shock
+from stochalm.shocks._facts import Tails
 
 
-def growth_has_no_mean(process: Process, shock: Shock) -> bool:
-    """Whether exp(log change) is known to have no mean under this law."""
-    return process._growth_has_no_mean(shock)
+def power_tails(process: Process, shock: Shock) -> Tails:
+    """Which tails of the log changes are known to fall off as a power, under this law."""
+    return process._power_tails(shock)
 
 
 def typical_volatility(process: Process) -> float | None:

@@ -35,7 +35,7 @@ class Fractional(Process):
     Actuaries 45.
     """
 
-    _keeps_upper_tail: ClassVar[bool] = True
+    _keeps_tails: ClassVar[bool] = True
 
     kind: Literal["fractional"] = Field(default="fractional", description="The process's name.")
     hurst: float = Field(

@@ -12,7 +12,7 @@ from stochalm._support import Array, special
 from stochalm.processes._base import LARGEST_SHOCK, Process, by_period
 from stochalm.processes._likelihood import Density, Parameter, ProcessLikelihood, solve_recursion
 from stochalm.shocks import Shock
-from stochalm.shocks._facts import law_facts
+from stochalm.shocks._facts import Tails, law_facts
 
 # The variance before a history is a mean of its first squares, weighted as the arch package does.
 _BACKCAST_WEIGHTS = 0.94 ** np.arange(75)
@@ -91,10 +91,10 @@ class Garch(Process):
     def _volatility(self) -> float:
         return math.sqrt(self._first_variance)
 
-    def _growth_has_no_mean(self, shock: Shock) -> bool:
-        # Through the variance, a huge fall makes the next rise huge too.
+    def _power_tails(self, shock: Shock) -> Tails:
+        # Through the variance, a huge move either way makes the next huge too.
         tails = law_facts(shock).power_tails
-        return tails.upper or (tails.lower and self.arch > 0)
+        return Tails(True, True) if any(tails) and self.arch > 0 else tails
 
     def check(self, shock: Shock, periods_per_year: int) -> None:
         """The variance must not explode under this law; see `Process.check`."""

@@ -32,7 +32,7 @@ class LogVolatility(Process):
     capital requirements for variable annuities and similar products (C-3 Phase II), Appendix 2.
     """
 
-    _keeps_upper_tail: ClassVar[bool] = True
+    _keeps_tails: ClassVar[bool] = True
 
     kind: Literal["log-volatility"] = Field(
         default="log-volatility", description="The process's name."

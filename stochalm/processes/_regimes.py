@@ -35,7 +35,7 @@ class Regimes(Process):
     Actuarial Journal 5(2), 41-53.
     """
 
-    _keeps_upper_tail: ClassVar[bool] = True
+    _keeps_tails: ClassVar[bool] = True
 
     kind: Literal["regimes"] = Field(default="regimes", description="The process's name.")
     calm_mean: float = Field(description="A calm period's mean log change, as a fraction.")

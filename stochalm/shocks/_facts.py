@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from stochalm._support import Array
 from stochalm.shocks._base import ShockLaw
 from stochalm.shocks._likelihood import StandardFamily
-from stochalm.shocks._quantiles import Tails
+from stochalm.shocks._quantiles import Tails as Tails
 from stochalm.shocks._stable import Normal, Stable, StableParameters, stable_fields
 from stochalm.shocks._truncated import TruncatedStable
 

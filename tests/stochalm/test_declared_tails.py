@@ -1,11 +1,13 @@
 """E exp(X) is infinite if X has an upper power tail, and ``paths`` marks such an index."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 import stochalm as alm
-from stochalm._scenarios.scenarios import series_without_mean
-from stochalm.models import EquityIndex, MarketModel, example
+from stochalm._scenarios.scenarios import context_of, series_without_mean
+from stochalm.models import MGWP, EquityIndex, MarketModel, example
 from stochalm.processes import Fractional, Garch, Independent
 from stochalm.shocks import Empirical, Normal, Stable, StudentT, TruncatedStable
 from stochalm.shocks._facts import law_facts
@@ -13,11 +15,16 @@ from tests.own_classes import Echo, Sech
 
 INDEX = "total_return_index"
 HEAVY = Stable(alpha=1.8, scale=0.03)
+RISES_ONLY = Stable(alpha=1.8, beta=1, scale=0.5)
 FALLS_ONLY = Stable(alpha=1.8, beta=-1, scale=0.5)
 
 
 def marks(model):
     return series_without_mean(alm.simulate(model, years=1, scenarios=2))
+
+
+def inverse_marks(model):
+    return context_of(alm.simulate(model, years=2, scenarios=2)).no_inverse_mean
 
 
 class Capped(Independent):
@@ -73,3 +80,56 @@ def test_a_market_marks_its_heavy_members_and_a_mix_that_holds_one():
     market = MarketModel(equities=members | {"own": Rebuilt(shock=HEAVY)}, correlation=0.5)
     assert marks(market) == marks(market.replace(mix={"own": 1, "heavy": 0})) == {"heavy"}
     assert marks(market.replace(mix={"light": 0.9, "heavy": 0.1})) == {"heavy", INDEX}
+
+
+@pytest.mark.parametrize(
+    ("model", "marked"),
+    [
+        (example("us-lognormal"), False),
+        (EquityIndex(shock=FALLS_ONLY), True),
+        (EquityIndex(shock=RISES_ONLY), False),
+        (EquityIndex(shock=RISES_ONLY, process=Garch(omega=1e-4, arch=0.1)), True),
+        (EquityIndex(shock=RISES_ONLY, process=Garch(omega=1e-4, arch=0)), False),
+        (EquityIndex(shock=TruncatedStable(alpha=1.8, scale=0.03, lower=-0.3)), False),
+        (EquityIndex(shock=HEAVY, process=Echo()), False),
+    ],
+)
+def test_heavy_falls_leave_the_reciprocal_no_mean(model, marked):
+    assert inverse_marks(model) == ({INDEX} if marked else set())
+
+
+def test_a_mix_collapses_only_with_all_its_assets():
+    members = {name: example("us-stable") for name in "ab"} | {"light": example("us-lognormal")}
+    market = MarketModel(equities=members, correlation=-0.2, mix={"a": 0.5, "b": 0.5})
+    assert inverse_marks(market) == {"a", "b", INDEX}
+    assert inverse_marks(market.replace(mix={"a": 0.99, "light": 0.01})) == {"a", "b"}
+    opposed = market.replace(correlated=("a", "b"), correlation=-1)
+    assert inverse_marks(opposed) == {"a", "b"}
+    assert inverse_marks(opposed.replace(mix={"a": 1, "b": 0})) == {"a", "b", INDEX}
+
+
+@pytest.mark.parametrize("persistence", [0.6, -0.6])
+@pytest.mark.parametrize("dividends", [-1, 0, 1])
+@pytest.mark.parametrize("yields", [-1, 0, 1])
+def test_mgwp_marks_the_indices_that_huge_shocks_can_sink(persistence, dividends, yields):
+    laws = {-1: FALLS_ONLY, 0: Normal(sd=0.1), 1: RISES_ONLY}
+    model = MGWP(
+        dividend_shock=laws[dividends], yield_shock=laws[yields], yield_persistence=persistence
+    )
+    # Every way to place shocks of 100, on each law's heavy side, in two years.
+    huge = 100.0 * np.array(list(itertools.product([0, 1], repeat=5)))
+    draws = {"dividend_shock": dividends * huge[:, :3], "yield_shock": yields * huge[:, 3:]}
+    paths = model.paths(draws)
+    sunk = {name for name in paths.names if name.endswith("index") and paths[name].min() < 1e-20}
+    assert inverse_marks(model) == sunk
+
+
+def test_claims_discounted_by_such_an_index_are_said_to_have_no_mean():
+    guarantee = alm.MaturityGuarantee.from_premiums({5: 1}).replace(discount_index=INDEX)
+    result = alm.run(example("us-stable"), guarantee, scenarios=2000, seed=1)
+    with pytest.warns(alm.ReliabilityWarning, match="discounted_claims"):
+        _ = result.cash_flows
+    with pytest.warns(alm.ReliabilityWarning, match="infinite"):
+        assert result.measure("mean_discounted_claim_ratio").high == np.inf
+    light = alm.run(example("us-lognormal"), guarantee, scenarios=2000, seed=1)
+    assert np.isfinite(light.cash_flows["discounted_claims"]).all()

@@ -94,6 +94,11 @@ class JointShocks:
             correlation_factor(matrix)
         return cls(rows, matrix)
 
+    @property
+    def can_fall_together(self) -> bool:
+        """Whether that is certain. Opposed shocks with a singular matrix may always offset."""
+        return bool((self.matrix >= 0).all() or np.linalg.eigvalsh(self.matrix)[0] > 1e-12)
+
     def draw(
         self, streams: Streams, years: int, dependence: Dependence
     ) -> dict[str, dict[Place, Array]]:

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import rate_maturities, rate_name
 from stochalm._scenarios import Scenarios
-from stochalm._scenarios.scenarios import mark_no_mean, series_without_mean
+from stochalm._scenarios.scenarios import context_of, mark_no_mean
 from stochalm._support import Array, Quantity, accumulate, bounded_exp
 from stochalm._support.arrays import sums_of_steps
 from stochalm._support.derived import derived
@@ -267,12 +267,19 @@ class MarketModel(Model):
             quantities |= {name: rates.quantity(name) for name in rates.names}
         time = member(next(iter(self._models))).time
         scenarios = Scenarios(time, series, log_changes=log_returns, quantities=quantities)
-        return mark_no_mean(scenarios, self._series_without_mean())
+        return self._marked(scenarios)
 
-    def _series_without_mean(self) -> tuple[str, ...]:
-        heavy = [x for x in self.equities if _INDEX in series_without_mean(self._trial_years[x])]
-        in_mix = any(self._shares.get(name) for name in heavy)
-        return (*heavy, _INDEX) if in_mix else tuple(heavy)
+    def _marked(self, scenarios: Scenarios) -> Scenarios:
+        """One asset's huge rise lifts the mix, but it collapses only if all its assets do."""
+        marks = {name: context_of(self._trial_years[name]) for name in self.equities}
+        rises = {name for name in marks if _INDEX in marks[name].no_mean}
+        falls = {name for name in marks if _INDEX in marks[name].no_inverse_mean}
+        held = {name for name, share in self._shares.items() if share}
+        if held & rises:
+            rises.add(_INDEX)
+        if held <= falls and (len(held) == 1 or self._joint_shocks.can_fall_together):
+            falls.add(_INDEX)
+        return mark_no_mean(scenarios, rises, inverses=falls)
 
     def _mix_returns(self, assets: Mapping[str, Callable[[], Array]]) -> Array:
         total = sum(self._shares.values())
