@@ -18,10 +18,10 @@ from stochalm._cli.options import (
 )
 from stochalm._cli.output import note, show, show_json
 from stochalm._report.page import require_page_extra
-from stochalm._report.text import to_json
 from stochalm._support.estimators import FitMethod
 from stochalm._support.files import require_writable, write_together
 from stochalm._tables import InputTable, Transform
+from stochalm._text import to_json
 
 
 def command(

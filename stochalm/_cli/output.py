@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from stochalm._cli import process
 from stochalm._report.document import Block, Cell, Chart, Code, Notice, Table
-from stochalm._report.text import printable, to_json
+from stochalm._text import printable, to_json
 
 if TYPE_CHECKING:
     from rich.console import Console

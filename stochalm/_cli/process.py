@@ -15,7 +15,7 @@ interrupted = False
 
 def write_to_stderr(text: str) -> None:
     """Write a line to standard error, or nowhere if that is closed or broken."""
-    from stochalm._report.text import printable  # Not before Ctrl-C is handled.
+    from stochalm._text import printable  # Not before Ctrl-C is handled.
 
     if sys.stderr is not None:
         try:

@@ -16,7 +16,6 @@ from stochalm._cli.options import (
 )
 from stochalm._cli.output import note, show, show_json, show_raw
 from stochalm._engine import connect
-from stochalm._report import analysis_tables, study_tables
 from stochalm._report.document import Text
 from stochalm._report.ledgers import (
     WORST,
@@ -27,6 +26,7 @@ from stochalm._report.ledgers import (
     ledger_table,
 )
 from stochalm._report.page import require_page_extra
+from stochalm._report.study import analysis_tables, tables
 from stochalm._report.study_data import files_named, results_document
 from stochalm._report.study_files import write_study_files
 from stochalm._studies import StudyResult
@@ -122,15 +122,15 @@ def command(
 
 def _show_tables(answer: StudyResult, ledgers: Sequence[Ledger]) -> None:
     study = answer._study
-    show(Text(f"{study.title}\n{study_tables.scope(answer)}"))
+    show(Text(f"{study.title}\n{tables.scope(answer)}"))
     if ledgers:
         show(*(ledger_table(ledger, study.product) for ledger in ledgers))
         return
-    show(study_tables.key_table(answer), study_tables.models_table(answer))
+    show(tables.key_table(answer), tables.models_table(answer))
     show(*map(Text, filter(None, [study.file.description, study.product.describe()])))
     if len(answer._key_measures) < len(answer._quantities):
-        show(study_tables.measures_table("All measures", answer.measures, answer._quantities))
+        show(tables.measures_table("All measures", answer.measures, answer._quantities))
     # The units of a bundled book are arbitrary.
     if files_named(study) or study.file.currency:
-        show(*study_tables.money_tables(answer))
-    show(*study_tables.focus_tables(answer.results), *analysis_tables.analysis_blocks(answer))
+        show(*tables.money_tables(answer))
+    show(*tables.focus_tables(answer.results), *analysis_tables.analysis_blocks(answer))

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from stochalm._report.document import Chart
 from stochalm._report.numbers import tick
-from stochalm._report.text import printable
 from stochalm._support import Array, require_extra
+from stochalm._text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

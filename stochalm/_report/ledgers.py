@@ -9,10 +9,10 @@ from stochalm._engine import Result
 from stochalm._engine.blocks import prepare
 from stochalm._report.document import Table
 from stochalm._report.numbers import number_writer
-from stochalm._report.text import spreadsheet_text
 from stochalm._studies import StudyResult
 from stochalm._studies.files.loading import Study
 from stochalm._studies.record.worst import worst_position
+from stochalm._text import spreadsheet_text
 from stochalm.models import Model
 from stochalm.products import Product
 

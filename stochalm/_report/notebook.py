@@ -9,17 +9,17 @@ from stochalm._engine import Result
 from stochalm._fits.comparison import Comparison
 from stochalm._fits.law_curves import form_of
 from stochalm._fits.series import SeriesFit
-from stochalm._report import analysis_charts, analysis_tables, outcome_charts, study_tables
 from stochalm._report.calibration_tables import calibration_tables
 from stochalm._report.charts import plot_chart
 from stochalm._report.document import Block, Chart, Notice, Table, Text
-from stochalm._report.fan_charts import fan_chart
 from stochalm._report.fit_charts import ranking_chart
 from stochalm._report.fit_tables import comparison_tables, estimation_table, model_name
 from stochalm._report.numbers import number_writer
 from stochalm._report.page import render_fragment
 from stochalm._report.series_fit.page import shocks_charts, values_charts
 from stochalm._report.series_fit.wording import summary
+from stochalm._report.study import analysis_charts, analysis_tables, outcome_charts, tables
+from stochalm._report.study.fan_charts import fan_chart
 from stochalm._scenarios import Scenarios
 from stochalm._studies import Attribution, StoredResults, StudyResult, Sweep, Uncertainty
 from stochalm._studies.analyses.results import reported_measures
@@ -94,11 +94,11 @@ def _blocks(shown: object) -> Iterator[Block]:
         case Result():
             yield from _result(shown)
         case StudyResult():
-            yield Text(f"{shown._study.title}. {study_tables.scope(shown)}.")
+            yield Text(f"{shown._study.title}. {tables.scope(shown)}.")
             yield from map(Notice, shown.warnings)
-            yield study_tables.key_table(shown)
-            yield study_tables.measures_table("All measures", shown.measures, shown._quantities)
-            yield from study_tables.focus_tables(shown.results)
+            yield tables.key_table(shown)
+            yield tables.measures_table("All measures", shown.measures, shown._quantities)
+            yield from tables.focus_tables(shown.results)
             yield from analysis_tables.analysis_blocks(shown)
         case StoredResults():
             yield from _stored(shown)
@@ -116,20 +116,20 @@ def _result(result: Result) -> Iterator[Block]:
     with recorded() as caught:
         measures = reported_measures(result, None)
     name = type(result.model).__name__
-    yield study_tables.measures_table(
+    yield tables.measures_table(
         f"{type(result.product).__name__} over {counted(len(result), 'scenario')}",
         {name: measures},
         {each: shown_as(result.product, each) for each in measures},
     )
-    yield from study_tables.focus_tables({name: result})
+    yield from tables.focus_tables({name: result})
     yield from map(Notice, dict.fromkeys(str(warning.message) for warning in caught))
 
 
 def _stored(stored: StoredResults) -> Iterator[Block]:
     document = stored.document
     yield from map(Notice, stored.warnings)
-    title = "; ".join([stored.title, *study_tables.basis(stored.valuation_date, stored.currency)])
-    yield study_tables.measures_table(title, stored.measures, stored._quantities)
+    title = "; ".join([stored.title, *tables.basis(stored.valuation_date, stored.currency)])
+    yield tables.measures_table(title, stored.measures, stored._quantities)
     yield from calibration_tables(stored.calibrations)
     for entry, sweep in zip(document["sweeps"], stored.sweeps, strict=True):
         yield analysis_tables.sweep_table(sweep, entry["model"])

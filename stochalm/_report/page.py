@@ -7,8 +7,8 @@ from pathlib import Path
 from stablecore import __version__
 from stochalm._report.charts import as_svg
 from stochalm._report.document import Block, Section
-from stochalm._report.text import printable
 from stochalm._support import require_extra
+from stochalm._text import printable
 
 
 def require_page_extra() -> None:

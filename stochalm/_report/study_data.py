@@ -13,12 +13,12 @@ from stochalm._engine.blocks import WEIGHT
 from stochalm._engine.progress import progress_bar
 from stochalm._report.ledgers import Ledger
 from stochalm._report.parameters import plain, plain_value
-from stochalm._report.text import spreadsheet_text
 from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
 from stochalm._studies.files.changes import flattened
 from stochalm._studies.files.loading import Study
 from stochalm._studies.record.stored import RESULTS_FORMAT
 from stochalm._support import Parameters, number_rows
+from stochalm._text import spreadsheet_text
 
 _ROWS_AT_ONCE = 16_384
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from stochalm._engine import Result
 from stochalm._report.ledgers import Ledger
 from stochalm._report.study_data import outcomes_csv, results_document
-from stochalm._report.text import to_json
 from stochalm._studies.analyses.results import StudyResult, as_study_result
 from stochalm._studies.record.stored import OUTCOMES_FILE, RESULTS_FILE
 from stochalm._support.files import write_together
+from stochalm._text import to_json
 
 
 def write_report(
@@ -66,7 +66,7 @@ def write_report(
 
 def write_study_files(answer: StudyResult, folder: Path, ledgers: Sequence[Ledger]) -> None:
     """The three files, with any ``ledgers`` in the page and the JSON."""
-    from stochalm._report.study_page import study_page  # Most runs need none of its modules.
+    from stochalm._report.study.page import study_page  # Most runs need none of its modules.
 
     write_together(
         folder,

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import stochalm as alm
-from stochalm._report import analysis_tables, business, fitted_models, worst_scenarios
-from stochalm._report.assumptions import assumptions
 from stochalm._report.document import Table, Text
+from stochalm._report.study import analysis_tables, business, fitted_models, worst_scenarios
+from stochalm._report.study.assumptions import assumptions
 from stochalm._studies.analyses.results import as_study_result
 from stochalm._studies.record import fit_evidence
 from stochalm._studies.record.cash_flows import expected_cash_flows

@@ -12,7 +12,7 @@ import pytest
 from pydantic import ConfigDict
 
 import stochalm as alm
-from stochalm._report import study_page
+from stochalm._report.study import page as study_page
 
 FORMATS = Path(__file__).parents[2] / "formats"
 A = '[models.A]\npreset = "A"\n'

@@ -9,7 +9,7 @@ import numpy as np
 from stochalm._report.charts import colour, drawable, fit_scale, label_axis, label_time, legend_of
 from stochalm._report.document import Block, Chart, Table, Text
 from stochalm._report.numbers import number_writer
-from stochalm._report.study_tables import amounts_in
+from stochalm._report.study.tables import amounts_in
 from stochalm._studies import StudyResult
 from stochalm._studies.record.fans import series_read
 from stochalm._studies.record.worst import Worst, worst_scenario

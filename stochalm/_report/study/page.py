@@ -6,23 +6,23 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from stablecore import __version__
-from stochalm._report import (
+from stochalm._report.calibration_tables import calibration_tables
+from stochalm._report.document import Block, Code, Notice, Section, Table, Text
+from stochalm._report.ledgers import Ledger, ledger_table
+from stochalm._report.numbers import estimate_writer, interval, listed, number_writer
+from stochalm._report.page import render_page
+from stochalm._report.study import (
     analysis_charts,
     analysis_tables,
     business,
     fan_charts,
     outcome_charts,
-    study_tables,
+    tables,
 )
-from stochalm._report.assumptions import assumptions
-from stochalm._report.calibration_tables import calibration_tables
-from stochalm._report.document import Block, Code, Notice, Section, Table, Text
-from stochalm._report.fitted_models import fit_blocks, fit_doubts
-from stochalm._report.ledgers import Ledger, ledger_table
-from stochalm._report.numbers import estimate_writer, interval, listed, number_writer
-from stochalm._report.page import render_page
+from stochalm._report.study.assumptions import assumptions
+from stochalm._report.study.fitted_models import fit_blocks, fit_doubts
+from stochalm._report.study.worst_scenarios import worst_scenarios
 from stochalm._report.study_data import environment, has_one_product
-from stochalm._report.worst_scenarios import worst_scenarios
 from stochalm._studies import StudyResult
 from stochalm._studies.files.cautions import quietly
 from stochalm._studies.record.fit_evidence import FittedModel, fitted_models
@@ -68,30 +68,30 @@ def study_page(answer: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
         Section("Rerunning this study", list(_provenance(answer))),
         Section("Sign-off", [Text(_signed_for(answer)), _SIGNATURES]),
     ]
-    return render_page(study.title, study_tables.scope(answer), sections)
+    return render_page(study.title, tables.scope(answer), sections)
 
 
 def _summary(answer: StudyResult, fitted: Sequence[FittedModel]) -> Iterator[Block]:
     if description := answer._study.file.description:
         yield Text(description)
     yield Text("\n".join([_finding(answer), *fit_doubts(fitted), *_doubts(answer)]), "finding")
-    yield study_tables.key_table(answer)
+    yield tables.key_table(answer)
     product = answer._study.product
     if has_one_product(answer) and product._in_force():
         yield Text(product.describe())
-    yield study_tables.models_table(answer, _LIMITS)
+    yield tables.models_table(answer, _LIMITS)
     yield outcome_charts.comparison_chart(answer)
 
 
 def _results(answer: StudyResult) -> Iterator[Block]:
-    yield study_tables.measures_table("", answer.measures, answer._quantities)
-    yield from study_tables.money_tables(answer)
-    yield from study_tables.focus_tables(answer.results)
+    yield tables.measures_table("", answer.measures, answer._quantities)
+    yield from tables.money_tables(answer)
+    yield from tables.focus_tables(answer.results)
 
 
 def _signed_for(answer: StudyResult) -> str:
     file = answer._study.file
-    words = f"{answer._study.title}. {study_tables.scope(answer)}."
+    words = f"{answer._study.title}. {tables.scope(answer)}."
     if absent := [key for key in ("valuation_date", "currency") if not getattr(file, key)]:
         names = " or ".join(key.replace("_", " ") for key in absent)
         words += f" No {names} was given: set {listed(absent)} before signing."

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from stochalm._report.charts import colour, drawable, label_axis, label_time, legend_of
 from stochalm._report.document import Block, Cell, Chart, Table, Text
 from stochalm._report.numbers import estimate_cell, estimate_writer, number_writer
+from stochalm._report.study.tables import amounts_in
 from stochalm._report.study_data import has_one_product
-from stochalm._report.study_tables import amounts_in
 from stochalm._studies import StudyResult
 from stochalm._studies.record.cash_flows import (
     Expected,

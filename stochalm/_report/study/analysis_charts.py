@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stochalm._report.analysis_tables import sweep_title
 from stochalm._report.charts import colour, drawable, label_axis, literal
 from stochalm._report.document import Chart
 from stochalm._report.numbers import estimate_writer, interval
 from stochalm._report.parameters import in_brief
+from stochalm._report.study.analysis_tables import sweep_title
 from stochalm._studies import Attribution, Sweep, Uncertainty
 
 if TYPE_CHECKING:
