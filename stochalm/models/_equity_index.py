@@ -19,7 +19,7 @@ from stochalm.models._process_model import ProcessModel, Resampled
 from stochalm.models._shock_fit import ShockKind
 from stochalm.processes import Independent
 from stochalm.processes._base import AnyProcess
-from stochalm.processes._facts import implied_shocks, power_tails
+from stochalm.processes._facts import implied_shocks, power_tails, resampled_changes
 from stochalm.processes._fitting import FittedProcess, fit_process
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._streams import Streams
@@ -162,16 +162,9 @@ class EquityIndex(ProcessModel):
             periods_per_year = whole_number("periods_per_year", periods_per_year, 1)
         reading = {"column": column, "transform": transform, "missing": missing}
         returns, periods = _log_returns(history, periods_per_year, reading)
-        return cls._from_fit(
-            with_cautions(
-                fit_process(returns, process, shocks, ar=ar, fixed=fixed), returns, periods
-            ),
-            history,
-            reading,
-            dividend_yield=dividend_yield,
-            periods_per_year=periods,
-            steps_per_year=max(steps for steps in (1, 2, 4, 12) if steps <= periods),
-        )
+        fit = fit_process(returns, process, shocks, ar=ar, fixed=fixed)
+        fields = {"dividend_yield": dividend_yield} | grid_of(periods)
+        return cls._from_fit(with_cautions(fit, returns, periods), history, reading, **fields)
 
     def residuals(self, history: History | ArrayLike) -> dict[str, Array]:
         """Recover the shocks from a history.
@@ -186,7 +179,7 @@ class EquityIndex(ProcessModel):
         dict of str to ndarray
             ``"shock"``: values that are independent draws from ``shock`` if the model is right.
         """
-        returns, _ = _log_returns(history, self.periods_per_year, self._reading)
+        returns, _ = self._read(history)
         return {"shock": implied_shocks(self.process, returns, self.shock)}
 
     def resample(self, history: History | ArrayLike, rng: np.random.Generator) -> History:
@@ -205,8 +198,19 @@ class EquityIndex(ProcessModel):
             ``"log_return"``, of the same length. ``fit`` takes it as it is, whatever the
             transform, and starts the refitted model from the real history's last state.
         """
-        returns, periods = _log_returns(history, self.periods_per_year, self._reading)
-        return Resampled({"log_return": self._resampled_changes(returns, rng)}, returns, periods)
+        returns, periods = self._read(history)
+        resampled = resampled_changes(self.process, returns, self.shock, rng)
+        return Resampled({"log_return": resampled}, returns, periods)
+
+    def _read(self, history: object) -> tuple[Array, int]:
+        _, reading = self._record
+        return _log_returns(history, self.periods_per_year, reading)
+
+
+def grid_of(periods_per_year: int) -> dict[str, Any]:
+    """The fields of an index with these periods, and as many steps as they allow."""
+    steps = max(each for each in (1, 2, 4, 12) if each <= max(periods_per_year, 1))
+    return {"periods_per_year": periods_per_year, "steps_per_year": steps}
 
 
 def checked_series(

@@ -1,27 +1,17 @@
 """What the models that take a process share: their checks, and the record of a fit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, Self
-
-import numpy as np
 
 from stochalm._support import Array, warn
 from stochalm.models._base import Model
 from stochalm.models._shock_size import check_carries_scale, check_is_standard
 from stochalm.processes import Estimation, Process
+from stochalm.processes._facts import typical_volatility
 from stochalm.processes._fitting import ProcessFit
 from stochalm.shocks import Shock
 
 _RECORD = "_fit_record"
-
-
-@dataclass(frozen=True)
-class _FitRecord:
-    """``reading`` has the options with which the history was read."""
-
-    fit: ProcessFit
-    reading: Mapping[str, Any]
 
 
 class Resampled(dict[str, Any]):
@@ -45,10 +35,8 @@ class ProcessModel(Model):
 
         It is None unless the process and the shock are those that ``fit`` found by likelihood.
         """
-        record: _FitRecord | None = self.__dict__.get(_RECORD)
-        if record is None or self._parts != (record.fit.process, record.fit.shock):
-            return None
-        return record.fit.estimation
+        fit, _ = self._record
+        return fit.estimation if fit and self._parts == (fit.process, fit.shock) else None
 
     def replace(self, **changes: object) -> Self:
         """A copy with some fields changed, checked like a new value."""
@@ -62,9 +50,10 @@ class ProcessModel(Model):
         return self.__dict__["process"], self.__dict__["shock"]
 
     @property
-    def _reading(self) -> Mapping[str, Any]:
-        record: _FitRecord | None = self.__dict__.get(_RECORD)
-        return record.reading if record else {}
+    def _record(self) -> tuple[ProcessFit | None, Mapping[str, Any]]:
+        """The fit that made the model, and the options with which it read the history."""
+        fit, reading = self.__dict__.get(_RECORD, (None, {}))
+        return fit, reading
 
     @classmethod
     def _from_fit(
@@ -76,14 +65,14 @@ class ProcessModel(Model):
             fit = fit.continuing(history.observed)
         model = cls.model_validate({"process": fit.process, "shock": fit.shock, **fields})
         # Beside the fields and not among them, so that it is neither compared nor written out.
-        model.__dict__[_RECORD] = _FitRecord(fit, reading)
+        model.__dict__[_RECORD] = fit, reading
         return model
 
     def _check_process(self, periods_per_year: int) -> None:
         """Refuse a process that cannot use the law, and warn of a law in the wrong units."""
         process, shock = self._parts
         process.check(shock, periods_per_year)
-        if (volatility := process._volatility) is None:
+        if (volatility := typical_volatility(process)) is None:
             check_carries_scale(shock, "shock")
         else:
             check_is_standard(shock, volatility)
@@ -92,9 +81,3 @@ class ProcessModel(Model):
                     f"the process has a volatility of {volatility:.0%}; its parameters are "
                     "fractions, not percentages"
                 )
-
-    def _resampled_changes(self, changes: Array, rng: np.random.Generator) -> Array:
-        """As many log changes again, from the process driven by resampled residuals."""
-        process, shock = self._parts
-        shocks = rng.choice(process._residuals(changes, shock), changes.size)
-        return process._resampled(shocks, shock, rng)

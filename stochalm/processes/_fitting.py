@@ -16,7 +16,7 @@ from stochalm.processes._facts import implied_shocks, starting_after
 from stochalm.processes._garch import GarchLikelihood
 from stochalm.processes._likelihood import ProcessLikelihood
 from stochalm.processes._regimes import RegimeLikelihood
-from stochalm.processes._search import CONVERGED_GAIN, Search, errors_and_gain, shape_parameters
+from stochalm.processes._search import CONVERGED_GAIN, Search, errors_and_gain
 from stochalm.shocks import Empirical, Normal, Shock, ShockLaw, Stable
 from stochalm.shocks._facts import law_facts, standard_family
 from stochalm.shocks._likelihood import StandardFamily
@@ -25,7 +25,8 @@ from stochalm.shocks._registry import law_named
 FittedProcess = Literal["independent", "garch", "regimes"]
 FITTED_PROCESSES = get_args(FittedProcess)
 
-_FEWEST_INDEPENDENT = 10
+# With fewer changes a fit is refused, and one of GARCH or regimes doubted below the last.
+_FEWEST_INDEPENDENT, _FEWEST_DEPENDENT, _ADVISED = 10, 50, 150
 _MOST_AR_TERMS = 24
 _NOT_CONVERGED = "the search for the greatest likelihood did not converge"
 
@@ -73,14 +74,12 @@ def fit_process(
         normal = fit_process(changes, process, Normal, ar=ar, fixed=fixed)
         residuals = implied_shocks(normal.process, changes, normal.shock)
         return ProcessFit(normal.process, Empirical.fit(residuals), None, normal.doubts)
-    kind = GarchLikelihood if process == "garch" else RegimeLikelihood
-    _require_history(changes, kind.FEWEST + 5 * ar, process)
+    _require_history(changes, _FEWEST_DEPENDENT + 5 * ar, process)
     unit = _spread(changes)
     scaled = changes / unit
     likelihood = GarchLikelihood(scaled, ar=ar) if process == "garch" else RegimeLikelihood(scaled)
-    return _dependent(process, likelihood, standard_family(law), changes, unit, fixed).continuing(
-        changes
-    )
+    fit = _dependent(process, likelihood, standard_family(law), changes, unit, fixed)
+    return fit.continuing(changes)
 
 
 def _require_history(changes: Array, fewest: int, process: str) -> None:
@@ -109,7 +108,7 @@ def _dependent(
     unit: float,
     fixed: Mapping[str, float],
 ) -> ProcessFit:
-    search = Search(likelihood, law, _scaled(fixed, likelihood, law, unit))
+    search = Search(likelihood, law, fixed, unit)
     peak = search.highest_peak()
     errors, at_peak = search.standard_errors(peak)
     point, shapes = search.point(peak.position)
@@ -122,10 +121,10 @@ def _dependent(
     converged = not doubts
     if caution := likelihood.caution(point):
         doubts.append(caution)
-    if count < likelihood.ADVISED:
+    if count < _ADVISED:
         doubts.append(
             f"the history is short: {count} changes say little about the {name} process, "
-            f"which wants {likelihood.ADVISED} or more"
+            f"which wants {_ADVISED} or more"
         )
     remarks = [
         f"the estimate of {each.name} is {estimates[each.name]:.4g}, at a limit of its range"
@@ -150,41 +149,11 @@ def _dependent(
     return ProcessFit(process, shock, estimation, tuple(doubts))
 
 
-def _scaled(
-    fixed: Mapping[str, float], likelihood: ProcessLikelihood, law: StandardFamily, unit: float
-) -> dict[str, float]:
-    """The fixed parameters, checked, for the values divided by ``unit``."""
-    known = {each.name: each for each in (*likelihood.parameters, *shape_parameters(law))}
-    for name, value in fixed.items():
-        if name not in known:
-            raise ValueError(f"fixed: there is no parameter {name!r}, only {', '.join(known)}")
-        factor = unit ** known[name].power
-        low, high = factor * known[name].low, factor * known[name].high
-        if not (low <= value <= high and math.isfinite(value)):
-            raise ValueError(f"fixed: {name} must be from {low:.6g} to {high:.6g}, not {value:g}")
-    if fixed.keys() == known.keys():
-        raise ValueError("fixed: every parameter is fixed, so there is nothing to fit")
-    return {name: value / unit ** known[name].power for name, value in fixed.items()}
-
-
 def _independent_stable(changes: Array, fixed: Mapping[str, float]) -> ProcessFit:
     fit = sc.fit(changes, "ml", fixed=fixed)
     shock = Stable.model_validate(fit.law)
     errors = {name: error for name, error in fit.stderr.items() if name not in fixed}
-    estimation = Estimation(
-        "independent",
-        "stable",
-        fit.log_likelihood,
-        fit.n,
-        {name: getattr(shock, name) for name in errors},
-        errors,
-        fit.converged,
-        fit.notes,
-        Independent(),
-        shock,
-        changes,
-    )
-    return ProcessFit(Independent(), shock, estimation, () if fit.converged else (_NOT_CONVERGED,))
+    return _independent(shock, changes, fit.log_likelihood, errors, fit.converged, fit.notes)
 
 
 def independent_at(
@@ -223,25 +192,26 @@ def independent_at(
         [log_likelihood(name) - log_likelihood(name, sign=-1) for name in curvatures]
     ) / (2 * step)
     errors, gain = errors_and_gain(information, slopes)
-    found = {
-        name: float(error * units[name]) for name, error in zip(curvatures, errors, strict=True)
-    }
-    collapsed = size < 1e-6 * _spread(changes)
-    doubts = (_NOT_CONVERGED,) if searched and (gain > CONVERGED_GAIN or collapsed) else ()
-    estimation = Estimation(
-        "independent",
-        _kind(shock),
-        peak,
-        changes.size,
-        free,
-        dict.fromkeys(free, math.nan) | found,
-        not doubts,
-        tuple(map(_sentence, doubts)),
-        Independent(),
-        shock,
-        changes,
-    )
-    return ProcessFit(Independent(), shock, estimation, doubts)
+    found = dict.fromkeys(free, math.nan)
+    found |= {name: float(x * units[name]) for name, x in zip(curvatures, errors, strict=True)}
+    failed = searched and (gain > CONVERGED_GAIN or size < 1e-6 * _spread(changes))
+    notes = (_sentence(_NOT_CONVERGED),) if failed else ()
+    return _independent(shock, changes, peak, found, not failed, notes)
+
+
+def _independent(
+    shock: Shock,
+    changes: Array,
+    peak: float,
+    errors: dict[str, float],
+    converged: bool,
+    notes: tuple[str, ...],
+) -> ProcessFit:
+    """``peak`` is the log-likelihood, and ``errors`` has an entry for each free parameter."""
+    estimates = {name: getattr(shock, name) for name in errors}
+    figures = peak, changes.size, estimates, errors, converged, notes
+    estimation = Estimation("independent", _kind(shock), *figures, Independent(), shock, changes)
+    return ProcessFit(Independent(), shock, estimation, () if converged else (_NOT_CONVERGED,))
 
 
 def _kind(shock: Shock) -> str:

@@ -143,8 +143,6 @@ class Garch(Process):
 class GarchLikelihood(ProcessLikelihood):
     """Conditional on the first ``ar`` values. A point is intercept, ar..., omega, arch, garch."""
 
-    FEWEST, ADVISED = 50, 150
-
     def __init__(self, values: Array, *, ar: int = 0) -> None:
         self.values = values[ar:]
         lagged = [values[ar - lag : -lag] for lag in range(1, ar + 1)]

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -36,10 +35,6 @@ class ProcessLikelihood(ABC):
 
     A *point* lists the process's parameters in the order of ``parameters``.
     """
-
-    #: With fewer values than this a fit is refused, and with fewer than ``ADVISED`` doubted.
-    FEWEST: ClassVar[int]
-    ADVISED: ClassVar[int]
 
     values: Array
     parameters: tuple[Parameter, ...]

@@ -110,8 +110,6 @@ class Regimes(Process):
 class RegimeLikelihood(ProcessLikelihood):
     """A point is the mean, volatility and exit chance of the calm regime, then of the stressed."""
 
-    FEWEST, ADVISED = 50, 150
-
     def __init__(self, values: Array) -> None:
         self.values = values
         widest = 10 * max(float(np.ptp(values)), 1)
@@ -173,12 +171,8 @@ class RegimeLikelihood(ProcessLikelihood):
         return None
 
     def process(self, point: Array, unit: float) -> Regimes:
-        return Regimes.model_validate(
-            {
-                each.name: value * unit**each.power
-                for each, value in zip(self.parameters, point.tolist(), strict=True)
-            }
-        )
+        values = zip(self.parameters, point.tolist(), strict=True)
+        return Regimes.model_validate({each.name: x * unit**each.power for each, x in values})
 
 
 class _Filter:

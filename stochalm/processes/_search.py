@@ -3,14 +3,15 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._support import Array
-from stochalm.processes._likelihood import Density, Parameter, ProcessLikelihood
+from stochalm.processes._likelihood import Parameter, ProcessLikelihood
 from stochalm.shocks._likelihood import StandardFamily
 
 _MOST_ITERATIONS = 300
@@ -26,8 +27,7 @@ _AT_LIMIT = 1e-6
 _LEAST_DECAY = -1e-4
 
 
-@dataclass(frozen=True)
-class Peak:
+class Peak(NamedTuple):
     """The end of a search. ``position`` has the free parameters, some of them as logs."""
 
     position: Array
@@ -41,15 +41,27 @@ class _KnownPeakError(Exception):
 
 
 class Search:
-    """Maximises over a process's parameters and its law's shapes, but for those ``fixed``."""
+    """Maximises over a process's parameters and its law's shapes, but for those ``fixed``.
+
+    These are given in the history's own units, and the likelihood's values are over ``unit``.
+    """
 
     def __init__(
-        self, likelihood: ProcessLikelihood, law: StandardFamily, fixed: Mapping[str, float]
+        self,
+        likelihood: ProcessLikelihood,
+        law: StandardFamily,
+        fixed: Mapping[str, float],
+        unit: float,
     ) -> None:
         self.likelihood, self.law = likelihood, law
-        self.parameters = (*likelihood.parameters, *shape_parameters(law))
+        # A shape whose limits are far apart, as degrees of freedom are, is searched in logs.
+        self.parameters = likelihood.parameters + tuple(
+            Parameter(name, low, high, logarithmic=0 < 50 * low < high)
+            for name, low, high, _ in law.shapes
+        )
+        _check_fixed(fixed, {each.name: each for each in self.parameters}, unit)
         self._split = len(likelihood.parameters)
-        self._held = np.array([fixed.get(each.name, np.nan) for each in self.parameters])
+        self._held = np.array([fixed.get(x.name, np.nan) / unit**x.power for x in self.parameters])
         self.free = np.flatnonzero(np.isnan(self._held))
         free = [self.parameters[i] for i in self.free]
         self._logarithmic = np.array([each.logarithmic for each in free], dtype=bool)
@@ -69,10 +81,8 @@ class Search:
         for group in self.likelihood.starts():
             starts = [self._inside([*start, *shapes]) for start in group]
             start = starts[0] if len(starts) == 1 else max(starts, key=lambda at: self._at(at)[0])
-            try:
+            with suppress(_KnownPeakError):
                 peaks.append(self._climb(start, known=peaks))
-            except _KnownPeakError:
-                continue
         best = max(peaks, key=lambda peak: (peak.fault is None, peak.log_likelihood))
         if not math.isfinite(best.log_likelihood):
             raise ValueError("the likelihood is 0 at every starting point")
@@ -84,9 +94,8 @@ class Search:
                 f"the likeliest process is explosive, with E log(garch + arch z^2) = {rate:.2g}, "
                 "so the fit was held just inside the stationary ones"
             )
-            return replace(
-                self._climb(best.position, stationary=True), fault=best.fault or explosive
-            )
+            held = self._climb(best.position, stationary=True)
+            return held._replace(fault=best.fault or explosive)
         return best
 
     def limits_reached(self, peak: Peak) -> list[Parameter]:
@@ -132,14 +141,11 @@ class Search:
         outward = np.where(position <= self._low + _AT_LIMIT, slopes < 0, slopes > 0)
         return ~self._interior(position) & outward
 
-    def _density(self, shapes: Array) -> Density:
-        return partial(self.law.logpdf, shapes)
-
     def _at(self, position: Array) -> tuple[float, Array]:
         """The log-likelihood and its gradient."""
         point, shapes = self.point(position)
         with np.errstate(all="ignore"):
-            value, gradient = self.likelihood.evaluate(point, self._density(shapes))
+            value, gradient = self.likelihood.evaluate(point, partial(self.law.logpdf, shapes))
             gradient = gradient[self.free]
             gradient[self._logarithmic] *= np.exp(position[self._logarithmic])
             if not math.isfinite(value + gradient.sum()):
@@ -188,16 +194,20 @@ class Search:
             self._inside([*point, *shapes]),
             -count * found.fun if found.fun < 1e300 else -math.inf,
             bool(found.success),
-            self.likelihood.degeneracy(point, self._density(shapes)),
+            self.likelihood.degeneracy(point, partial(self.law.logpdf, shapes)),
         )
 
 
-def shape_parameters(law: StandardFamily) -> list[Parameter]:
-    """A shape whose limits are far apart, as degrees of freedom are, is searched in logs."""
-    return [
-        Parameter(shape.name, shape.low, shape.high, logarithmic=0 < 50 * shape.low < shape.high)
-        for shape in law.shapes
-    ]
+def _check_fixed(fixed: Mapping[str, float], known: Mapping[str, Parameter], unit: float) -> None:
+    for name, value in fixed.items():
+        if name not in known:
+            raise ValueError(f"fixed: there is no parameter {name!r}, only {', '.join(known)}")
+        factor = unit ** known[name].power
+        low, high = factor * known[name].low, factor * known[name].high
+        if not (low <= value <= high and math.isfinite(value)):
+            raise ValueError(f"fixed: {name} must be from {low:.6g} to {high:.6g}, not {value:g}")
+    if fixed.keys() == known.keys():
+        raise ValueError("fixed: every parameter is fixed, so there is nothing to fit")
 
 
 def errors_and_gain(information: Array, gradient: Array) -> tuple[Array, float]:

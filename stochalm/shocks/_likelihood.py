@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
@@ -26,8 +25,7 @@ _GAP_TO_OPEN_LIMIT = 1e-6
 _IMPOSSIBLE = 1e100
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(NamedTuple):
     """A parameter other than location and scale: where to search for it, and where to start."""
 
     name: str

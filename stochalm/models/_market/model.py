@@ -18,7 +18,7 @@ from stochalm._support.derived import derived
 from stochalm._support.kinds import ByKind
 from stochalm.dependence import Dependence, Elliptical, GaussianCopula
 from stochalm.models._base import KINDS, Draws, Model
-from stochalm.models._equity_index import EquityIndex
+from stochalm.models._equity_index import EquityIndex, grid_of
 from stochalm.models._market.bond_fund import BondFund, FundMember
 from stochalm.models._market.joint_shocks import JointShocks, member_shocks
 from stochalm.models._rates.base import Correlation, StepsPerYear
@@ -155,22 +155,17 @@ class MarketModel(Model):
         scales = np.sqrt(np.diag(law.dispersion))
         if isinstance(names, str) or not len(set(names)) == len(names) == len(scales):
             raise ValueError(f"the law has {len(scales)} variables, so it needs as many names")
-        steps = max(each for each in (1, 2, 4, 12) if each <= max(periods_per_year, 1))
-        grid = {"periods_per_year": periods_per_year, "steps_per_year": steps}
+        grid = grid_of(periods_per_year)
         equities = {
-            name: EquityIndex.model_validate(
-                {"shock": Stable(alpha=law.alpha, loc=loc, scale=scale)} | grid
-            )
+            name: EquityIndex(shock=Stable(alpha=law.alpha, loc=loc, scale=scale), **grid)
             for name, loc, scale in zip(names, law.loc, scales, strict=True)
         }
-        return cls.model_validate(
-            {
-                "equities": equities,
-                "correlated": tuple(names),
-                "correlation": (law.dispersion / np.outer(scales, scales)).clip(-1, 1).tolist(),
-                "dependence": Elliptical(),
-                "steps_per_year": steps,
-            }
+        return cls(
+            equities=equities,
+            correlated=tuple(names),
+            correlation=(law.dispersion / np.outer(scales, scales)).clip(-1, 1).tolist(),
+            dependence=Elliptical(),
+            steps_per_year=grid["steps_per_year"],
         )
 
     @property

@@ -40,14 +40,15 @@ class Shift(Parameters):
             raise ValueError("times must be in increasing order, without repeats")
         return self
 
-    def _at(self, time: Array, maturity: float) -> Array:
-        weight = np.interp(maturity, [1, 30], [0, 1])
-        amounts = np.array(self.amounts)
-        amounts += weight * (np.array(self.long_amounts or self.amounts) - amounts)
-        times = np.array(self.times)
-        if times[0] > 0:
-            times, amounts = np.append(0, times), np.append(0, amounts)
-        return np.where(time > 0, np.interp(time, times, amounts), 0)
+
+def _amounts_at(shift: Shift, time: Array, maturity: float) -> Array:
+    weight = np.interp(maturity, [1, 30], [0, 1])
+    amounts = np.array(shift.amounts)
+    amounts += weight * (np.array(shift.long_amounts or shift.amounts) - amounts)
+    times = np.array(shift.times)
+    if times[0] > 0:
+        times, amounts = np.append(0, times), np.append(0, amounts)
+    return np.where(time > 0, np.interp(time, times, amounts), 0)
 
 
 class _FixedPaths(RateModel):
@@ -75,7 +76,7 @@ class _FixedPaths(RateModel):
         numbers = draws["path"][:, 0].astype(np.intp)
 
         def yields(maturity: float) -> Array:
-            shifts = np.stack([shift._at(time, maturity) for shift in self._shifts()], axis=1)
+            shifts = np.stack([_amounts_at(x, time, maturity) for x in self._shifts()], axis=1)
             return np.maximum(self.curve.par(maturity) + shifts, self._lowest(maturity))[:, numbers]
 
         return self._scenarios(time.size, self._each_yield(yields))

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from stochalm._curves import Basis, Maturities, Rate, YieldCurve, convert
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
+from stochalm._support.arrays import sums_of_steps
 from stochalm.models._base import Draws, History
 from stochalm.models._process_model import ProcessModel, Resampled
 from stochalm.models._rates.base import (
@@ -27,6 +28,7 @@ from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
 from stochalm.models._shock_size import check_carries_scale
 from stochalm.processes import Independent
 from stochalm.processes._base import AnyProcess
+from stochalm.processes._facts import implied_shocks, resampled_changes
 from stochalm.processes._fitting import FittedProcess, ProcessFit, fit_process, independent_at
 from stochalm.shocks import Shock
 from stochalm.shocks._streams import Streams
@@ -100,8 +102,7 @@ class _Walk(RateModel):
         """The yields, which all move by the same amount; see `Model.paths`."""
         changes = self._log_changes(draws)
         if self.shock_period == "month":
-            months = 12 // self.steps_per_year
-            changes = sum((changes[i::months] for i in range(1, months)), changes[::months])
+            changes = sums_of_steps(changes.T, 12 // self.steps_per_year).T
         marks = [self._limits[0], self._start, self._limits[1]]
         lowest, start, highest = _logs(np.array(marks), self.basis, self._displacement)
         logs = started_at(start, changes)
@@ -242,14 +243,9 @@ class LogWalk(_Walk, ProcessModel):
             fitted = fit_process(changes, process, shocks, ar=ar, fixed=fixed)
         else:
             raise ValueError(f"the {process} process is fitted by the method ml, not {method}")
-        return cls._from_fit(
-            fitted,
-            history,
-            {},
-            shock_period=period,
-            curve=YieldCurve.flat(float(yields[-1])),
-            displacement=displacement,
-        )
+        curve = YieldCurve.flat(float(yields[-1]))
+        fields = {"shock_period": period, "curve": curve, "displacement": displacement}
+        return cls._from_fit(fitted, history, {}, **fields)
 
     def residuals(self, history: History) -> dict[str, Array]:
         """Recover the shocks from a history.
@@ -266,7 +262,7 @@ class LogWalk(_Walk, ProcessModel):
         """
         yields, _ = observed_yields(history, above=-self.displacement)
         changes = np.diff(_logs(yields, self.basis, self.displacement))
-        return {"shock": self.process._residuals(changes, self.shock)}
+        return {"shock": implied_shocks(self.process, changes, self.shock)}
 
     def resample(self, history: History, rng: np.random.Generator) -> History:
         """Make a bootstrap history, by driving the process with resampled residuals.
@@ -286,7 +282,7 @@ class LogWalk(_Walk, ProcessModel):
         yields, period = observed_yields(history, above=-self.displacement)
         logs = _logs(yields, self.basis, self.displacement)
         observed = np.diff(logs)
-        changes = self._resampled_changes(observed, rng)
+        changes = resampled_changes(self.process, observed, self.shock, rng)
         if isinstance(self.process, Independent):
             # Their order does not matter, and this is the one that seeded studies have had.
             changes = changes[::-1]
