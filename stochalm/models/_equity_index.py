@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -13,16 +14,21 @@ from stochalm._scenarios.scenarios import mark_no_mean
 from stochalm._support import Array, accumulate, bounded_exp, whole_number
 from stochalm._tables import CheckedHistory, InputTable, Transform
 from stochalm.models._base import Draws, History
-from stochalm.models._equity_cautions import with_cautions
 from stochalm.models._equity_history import observed_returns
 from stochalm.models._process_model import ProcessModel, Resampled
-from stochalm.models._shock_fit import ShockKind
-from stochalm.processes import Independent
+from stochalm.models._shocks import ShockKind
+from stochalm.processes import Garch, Independent
 from stochalm.processes._base import AnyProcess
 from stochalm.processes._facts import implied_shocks, power_tails, resampled_changes
-from stochalm.processes._fitting import FittedProcess, fit_process
+from stochalm.processes._fitting import FittedProcess, ProcessFit, fit_process
 from stochalm.shocks import Normal, Shock
+from stochalm.shocks._facts import law_facts
 from stochalm.shocks._streams import Streams
+
+# For independent returns. GARCH and regimes have a limit of their own.
+_ADVISED_YEARS = 3
+# A gap in the yearly mean log return that moves a ten-year fund by a tenth.
+_MATERIAL_GAP = 0.01
 
 
 class EquityIndex(ProcessModel):
@@ -164,7 +170,7 @@ class EquityIndex(ProcessModel):
         returns, periods = _log_returns(history, periods_per_year, reading)
         fit = fit_process(returns, process, shocks, ar=ar, fixed=fixed)
         fields = {"dividend_yield": dividend_yield} | grid_of(periods)
-        return cls._from_fit(with_cautions(fit, returns, periods), history, reading, **fields)
+        return cls._from_fit(_with_cautions(fit, returns, periods), history, reading, **fields)
 
     def residuals(self, history: History | ArrayLike) -> dict[str, Array]:
         """Recover the shocks from a history.
@@ -233,3 +239,31 @@ def _log_returns(
     if isinstance(history, Resampled):
         return history["log_return"], history.periods_per_year
     return observed_returns(checked_series(history, **reading), periods_per_year)
+
+
+def _with_cautions(fit: ProcessFit, returns: Array, periods_per_year: int) -> ProcessFit:
+    """The fit with a doubt if the history is short, and a note if its mean is not kept."""
+    doubts, notes = [], []
+    if isinstance(fit.process, Independent) and returns.size < _ADVISED_YEARS * periods_per_year:
+        doubts.append(
+            f"the history is short: {returns.size} returns say little about the mean or the tails"
+        )
+    fitted, observed = periods_per_year * _centre(fit), periods_per_year * float(returns.mean())
+    if abs(fitted - observed) > _MATERIAL_GAP:
+        notes.append(
+            f"The model's log returns centre on {fitted:.1%} a year, but the history's mean is "
+            f"{observed:.1%}. A symmetric law centres on the usual period, and over a long term "
+            "that gap can outweigh its tails."
+        )
+    estimation = fit.estimation and replace(fit.estimation, notes=(*fit.estimation.notes, *notes))
+    return replace(fit, estimation=estimation, doubts=(*fit.doubts, *doubts))
+
+
+def _centre(fit: ProcessFit) -> float:
+    """The long-run centre of a period's log return, or NaN unless it is known to be symmetric."""
+    form = law_facts(fit.shock).normal_mixture() if getattr(fit.shock, "beta", 0) == 0 else None
+    if form and isinstance(fit.process, Independent):
+        return form.loc
+    if form and isinstance(fit.process, Garch):
+        return fit.process.intercept / (1 - sum(fit.process.ar))
+    return math.nan

@@ -19,8 +19,7 @@ from stochalm._tables import CheckedHistory
 from stochalm.models._base import Draws, History, Model
 from stochalm.models._equity_history import log_series
 from stochalm.models._mgwp_trend import fit_trend
-from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
-from stochalm.models._shock_size import check_carries_scale
+from stochalm.models._shocks import FitMethod, ShockKind, check_carries_scale, fit_shock
 from stochalm.shocks import Normal, Shock, Stable
 from stochalm.shocks._facts import law_facts
 from stochalm.shocks._streams import Streams

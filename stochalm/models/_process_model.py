@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from stochalm._support import Array, warn
 from stochalm.models._base import Model
-from stochalm.models._shock_size import check_carries_scale, check_is_standard
+from stochalm.models._shocks import check_carries_scale, check_is_standard
 from stochalm.processes import Estimation, Process
 from stochalm.processes._facts import typical_volatility
 from stochalm.processes._fitting import ProcessFit

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 from stochalm._curves import Rate
 from stochalm._support import Array, Parameters
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import LARGEST_SHOCK
-from stochalm.models._shock_size import check_is_standard
+from stochalm.models._rates.steps import LARGEST_SHOCK
+from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._streams import Streams
 

@@ -21,11 +21,10 @@ from stochalm.models._base import KINDS, Draws, Model
 from stochalm.models._equity_index import EquityIndex, grid_of
 from stochalm.models._market.bond_fund import BondFund, FundMember
 from stochalm.models._market.joint_shocks import JointShocks, member_shocks
-from stochalm.models._rates.base import Correlation, StepsPerYear
+from stochalm.models._rates.fields import Correlation, StepsPerYear
 from stochalm.shocks import Stable
-from stochalm.shocks._inputs import Drawing
+from stochalm.shocks._inputs import Drawing, SuppliedStreams
 from stochalm.shocks._streams import Streams
-from stochalm.shocks._supplied_streams import SuppliedStreams
 
 if TYPE_CHECKING:
     import stablecore as sc

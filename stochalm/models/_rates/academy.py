@@ -12,19 +12,10 @@ from stochalm._scenarios import Fillable, Scenarios
 from stochalm._support import Array
 from stochalm.dependence import Dependence, Elliptical
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import (
-    HIGHEST_RATE,
-    LARGEST_SHOCK,
-    LOWEST_RATE,
-    TREASURY_MATURITIES,
-    Correlation,
-    PositiveRate,
-    RateModel,
-    StepsPerYear,
-    require_positive,
-    started_at,
-)
-from stochalm.models._shock_size import check_is_standard
+from stochalm.models._rates.base import TREASURY_MATURITIES, RateModel, require_positive
+from stochalm.models._rates.fields import Correlation, PositiveRate, StepsPerYear
+from stochalm.models._rates.steps import HIGHEST_RATE, LARGEST_SHOCK, LOWEST_RATE, started_at
+from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._streams import Streams
 

@@ -1,6 +1,7 @@
-"""The model of Cox, Ingersoll and Ross (1985)."""
+"""The model of Cox, Ingersoll and Ross (1985), and its square-root process."""
 
 import math
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
@@ -10,20 +11,84 @@ from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, special
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import HIGHEST_RATE, Speed
-from stochalm.models._rates.short_rate import (
-    ShortRateModel,
+from stochalm.models._rates.fields import RootVolatility, Speed
+from stochalm.models._rates.short_rate import ShortRateModel
+from stochalm.models._rates.steps import (
+    HIGHEST_RATE,
+    autoregression,
     decay_integral,
     end_weight,
     running_total,
+    shocks_by_step,
+    started_at,
 )
-from stochalm.models._rates.square_root import RootVolatility, SquareRootProcess
+from stochalm.shocks import Normal
 from stochalm.shocks._streams import Streams
 
 # Where Debye's expansion takes over, in the hypotenuse of a Bessel function's order and argument.
 _DEBYE_FROM = 100.0
 # Below this volatility the exact discount factor cancels, and its limit for small noise is closer.
 _NORMAL_BELOW = 1e-4
+
+
+@dataclass(frozen=True)
+class SquareRootProcess:
+    """Exact steps of ``dx = speed (mean - x) dt + volatility sqrt(x) dz``.
+
+    Each lasts ``step`` years, and is a multiple of a noncentral chi-square variable. With d degrees
+    of freedom and noncentrality n, that is a central one with d degrees plus, where n exceeds twice
+    a standard exponential E, (Z1 + sqrt(n - 2 E)) ** 2 + Z2 ** 2. This holds for every d > 0, so
+    the Feller condition plays no part, and none of the draws depends on x.
+    """
+
+    start: float
+    mean: float
+    speed: float
+    volatility: float
+    step: float
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether the noise is too small to matter, or for a chi-square draw to resolve."""
+        return self.volatility < 1e-9
+
+    @property
+    def degrees(self) -> float:
+        return 4 * self.speed * self.mean / self.volatility**2
+
+    @property
+    def persistence(self) -> float:
+        return math.exp(-self.speed * self.step)
+
+    def draw(self, streams: Streams, steps: int, *, stream: int) -> Draws:
+        """The draws of the formula above, from ``stream`` and the three after it."""
+        degrees = 1.0 if self.is_certain else self.degrees
+        central = [
+            streams.generator(stream + 3, step).chisquare(degrees, streams.count)
+            for step in range(steps)
+        ]
+        return {
+            "first_normal": streams.draw(Normal(), steps, stream=stream),
+            "second_normal": streams.draw(Normal(), steps, stream=stream + 1),
+            "exponential": -np.log1p(-streams.uniforms(steps, stream=stream + 2)),
+            "chi_square": np.array(central).T,
+        }
+
+    def path(self, draws: Draws) -> Array:
+        first, second, exponential, central = (
+            shocks_by_step(draws, name)
+            for name in ("first_normal", "second_normal", "exponential", "chi_square")
+        )
+        if self.is_certain:
+            drift = (1 - self.persistence) * self.mean
+            return autoregression(self.start, self.persistence, first, scale=0, drift=drift)
+        unit = -(self.volatility**2) * math.expm1(-self.speed * self.step) / (4 * self.speed)
+        values = started_at(self.start, first)
+        for t in range(len(first)):
+            excess = values[t] * (self.persistence / unit) - 2 * exponential[t]
+            noncentral = (first[t] + np.sqrt(np.abs(excess))) ** 2 + second[t] ** 2
+            values[t + 1] = unit * (central[t] + noncentral * (excess > 0))
+        return values
 
 
 class CIR(ShortRateModel):

@@ -11,18 +11,16 @@ from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.dependence import Dependence, Elliptical
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import (
+from stochalm.models._rates.dmrp_curves import Dynamics, yields_at
+from stochalm.models._rates.fields import Correlation, LogVolatility, PositiveRate, Speed
+from stochalm.models._rates.short_rate import ShortRateModel
+from stochalm.models._rates.steps import (
     HIGHEST_RATE,
     LOWEST_RATE,
-    Correlation,
-    LogVolatility,
-    PositiveRate,
-    Speed,
     autoregression,
+    monthly_log_discounts,
 )
-from stochalm.models._rates.dmrp_curves import Dynamics, yields_at
-from stochalm.models._rates.short_rate import ShortRateModel, monthly_log_discounts
-from stochalm.models._shock_size import check_is_standard
+from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._streams import Streams
 

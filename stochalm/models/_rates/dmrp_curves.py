@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from stochalm._curves import pricing_terms, yields_from_prices
 from stochalm._support import Array
-from stochalm.models._rates.base import LOWEST_RATE
+from stochalm.models._rates.steps import LOWEST_RATE
 
 _GRID = np.linspace(math.log(1e-4), math.log(3.0), 104)
 _SPACING = float(_GRID[1] - _GRID[0])

@@ -13,7 +13,7 @@ at the steps, which makes discounted bond prices martingales at any step length.
 import math
 from abc import abstractmethod
 from functools import cache
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -22,18 +22,12 @@ from stochalm._curves import Rate, YieldCurve
 from stochalm._scenarios import Fillable, Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import FASTEST_SPEED, autoregression, klein_curve
-from stochalm.models._rates.short_rate import (
-    ShortRateModel,
-    decay_integral,
-    end_weight,
-    running_total,
-)
+from stochalm.models._rates.base import klein_curve
+from stochalm.models._rates.fields import FASTEST_SPEED, RateVolatility
+from stochalm.models._rates.short_rate import ShortRateModel
+from stochalm.models._rates.steps import autoregression, decay_integral, end_weight, running_total
 from stochalm.shocks import Normal
 from stochalm.shocks._streams import Streams
-
-#: The yearly volatility of a rate itself. The upper limit catches one typed in percent.
-RateVolatility = Annotated[float, Field(ge=0, le=0.2)]
 
 # The forward rate over this many years stands for the instantaneous one.
 _INSTANT = 1e-6

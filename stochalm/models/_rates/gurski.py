@@ -10,18 +10,10 @@ from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.dependence import Dependence, Elliptical
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import (
-    LOWEST_RATE,
-    Correlation,
-    LogVolatility,
-    PositiveRate,
-    RateModel,
-    StepsPerYear,
-    grown,
-    require_positive,
-    shocks_by_step,
-)
-from stochalm.models._shock_size import check_is_standard
+from stochalm.models._rates.base import RateModel, require_positive
+from stochalm.models._rates.fields import Correlation, LogVolatility, PositiveRate, StepsPerYear
+from stochalm.models._rates.steps import LOWEST_RATE, grown, shocks_by_step
+from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._streams import Streams
 

@@ -11,19 +11,16 @@ from stochalm._curves import Rate, YieldCurve, rate_maturities
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Parameters
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import (
+from stochalm.models._rates.base import RateModel, klein_curve, require_positive
+from stochalm.models._rates.fields import LogVolatility, PositiveRate
+from stochalm.models._rates.steps import (
     HIGHEST_RATE,
     LOWEST_RATE,
-    LogVolatility,
-    PositiveRate,
-    RateModel,
     grown,
-    klein_curve,
-    require_positive,
     shocks_by_step,
     started_at,
 )
-from stochalm.models._shock_size import check_is_standard
+from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._streams import Streams
 

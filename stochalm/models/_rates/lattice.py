@@ -12,8 +12,9 @@ from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, bounded_exp
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import HIGHEST_RATE, StepsPerYear
-from stochalm.models._rates.short_rate import ShortRateModel, running_total
+from stochalm.models._rates.fields import StepsPerYear
+from stochalm.models._rates.short_rate import ShortRateModel
+from stochalm.models._rates.steps import HIGHEST_RATE, running_total
 from stochalm.shocks._streams import Streams
 
 

@@ -1,6 +1,5 @@
 """What the models of a short rate share: curves from bond prices, and discounting along paths."""
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -8,14 +7,10 @@ from pydantic import Field
 
 from stochalm._curves import Maturities, convert, pricing_terms, yields_from_prices
 from stochalm._scenarios import Fillable, Scenarios
-from stochalm._support import Array, accumulate, bounded_exp
-from stochalm.models._rates.base import (
-    HIGHEST_RATE,
-    TREASURY_MATURITIES,
-    RateModel,
-    Series,
-    StepsPerYear,
-)
+from stochalm._support import Array, bounded_exp
+from stochalm.models._rates.base import TREASURY_MATURITIES, RateModel, Series
+from stochalm.models._rates.fields import StepsPerYear
+from stochalm.models._rates.steps import HIGHEST_RATE
 
 # Bonds are priced at continuous rates between these, which keeps every par yield finite.
 _LOWEST_FORCE = -1.0
@@ -71,27 +66,3 @@ class ShortRateModel(RateModel):
                 log_prices += np.multiply.outer(loading, path[t])
             curves[:, t] = self._yields(log_prices)
         return curves
-
-
-def running_total(steps: Array) -> Array:
-    """Totals from 0 over time."""
-    return accumulate(steps.T).T
-
-
-def monthly_log_discounts(rates: Array) -> Array:
-    """Minus the integral of a monthly short rate, by the trapezoid rule."""
-    return running_total((rates[:-1] + rates[1:]) / -24)
-
-
-def decay_integral(speed: float, time: Array | float) -> Array:
-    """The integral of ``exp(-speed * s)`` for s from 0 to ``time``."""
-    if speed < 1e-100:
-        return np.array(time, dtype=np.float64)
-    return np.asarray(-np.expm1(-speed * np.asarray(time)) / speed)
-
-
-def end_weight(speed: float, step: float) -> float:
-    """Given both ends of a step of a normal process that reverts to 0, the mean of its integral is
-    this times their sum.
-    """
-    return float(decay_integral(speed, step)) / (1 + math.exp(-speed * step))

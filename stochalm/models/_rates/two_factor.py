@@ -16,20 +16,21 @@ from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws
-from stochalm.models._rates.base import (
+from stochalm.models._rates.cir import SquareRootProcess
+from stochalm.models._rates.fields import (
     Correlation,
     PositiveRate,
+    RateVolatility,
+    RootVolatility,
     Speed,
-    autoregression,
-    shocks_by_step,
 )
-from stochalm.models._rates.gaussian import RateVolatility
-from stochalm.models._rates.short_rate import (
-    ShortRateModel,
+from stochalm.models._rates.short_rate import ShortRateModel
+from stochalm.models._rates.steps import (
+    autoregression,
     decay_integral,
     monthly_log_discounts,
+    shocks_by_step,
 )
-from stochalm.models._rates.square_root import RootVolatility, SquareRootProcess
 from stochalm.shocks import Normal
 from stochalm.shocks._streams import Streams
 

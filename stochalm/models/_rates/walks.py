@@ -13,19 +13,11 @@ from stochalm._support import Array
 from stochalm._support.arrays import sums_of_steps
 from stochalm.models._base import Draws, History
 from stochalm.models._process_model import ProcessModel, Resampled
-from stochalm.models._rates.base import (
-    HIGHEST_RATE,
-    LOWEST_RATE,
-    PositiveRate,
-    RateModel,
-    klein_curve,
-    require_positive,
-    shocks_by_step,
-    started_at,
-)
+from stochalm.models._rates.base import RateModel, klein_curve, require_positive
+from stochalm.models._rates.fields import PositiveRate
+from stochalm.models._rates.steps import HIGHEST_RATE, LOWEST_RATE, shocks_by_step, started_at
 from stochalm.models._rates.yield_history import observed_yields
-from stochalm.models._shock_fit import FitMethod, ShockKind, fit_shock
-from stochalm.models._shock_size import check_carries_scale
+from stochalm.models._shocks import FitMethod, ShockKind, check_carries_scale, fit_shock
 from stochalm.processes import Independent
 from stochalm.processes._base import AnyProcess
 from stochalm.processes._facts import implied_shocks, resampled_changes

@@ -6,7 +6,7 @@ from scipy import stats
 
 import stochalm as alm
 from stochalm.models import EquityIndex, LogWalk, Streams, example
-from stochalm.models._equity_examples import academy_fund
+from stochalm.models._examples import academy_fund
 from stochalm.processes import Fractional, Garch, LogVolatility, Process, Regimes
 from stochalm.processes._garch import growth_rate
 from stochalm.shocks import Normal, Stable
