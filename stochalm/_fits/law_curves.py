@@ -29,3 +29,9 @@ def charted_laws(
 def form_of(law: ShockLaw) -> str:
     """The parameterization in which a stable law is written, or else nothing."""
     return getattr(law, "parameterization", "")
+
+
+def law_in_words(law: ShockLaw) -> str:
+    """Its name within a sentence."""
+    label = law_facts(law).label
+    return label if label.startswith("Student") else label.lower()

@@ -24,10 +24,10 @@ from stochalm._scenarios import Scenarios
 from stochalm._studies import Attribution, StoredResults, StudyResult, Sweep, Uncertainty
 from stochalm._studies.analyses.results import reported_measures
 from stochalm._studies.analyses.trials import shown_as
-from stochalm._studies.files.cautions import recorded
 from stochalm._studies.files.refusals import unknown
 from stochalm._studies.record.fans import Fan, main_series
 from stochalm._studies.record.plain_scenarios import MOST_SCENARIOS
+from stochalm._support.reliability import recorded
 from stochalm._tables import counted
 from stochalm.processes import Estimation
 from stochalm.processes._facts import fit_facts

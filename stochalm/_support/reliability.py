@@ -51,6 +51,22 @@ def holding_warnings() -> Iterator[list[HeldWarning]]:
         _held.reset(token)
 
 
+@contextmanager
+def recorded() -> Iterator[list[warnings.WarningMessage]]:
+    """Collect the warnings raised within, in place of showing them."""
+    with warnings.catch_warnings(record=True) as caught:
+        for category in (UserWarning, RuntimeWarning):
+            warnings.simplefilter("always", category)
+        yield caught
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Silence warnings about work whose figures are not themselves reported."""
+    with recorded():
+        yield
+
+
 def owns_warnings(measure: Callable[_Arguments, _Figure]) -> Callable[_Arguments, _Figure]:
     """Declare that the warnings of a function are about the figure that it returns."""
 

@@ -20,8 +20,8 @@ from stochalm._report.charts import (
 from stochalm._report.document import Chart
 from stochalm._report.numbers import estimate_writer
 from stochalm._studies import StoredResults, StudyResult
-from stochalm._studies.files.cautions import quietly
 from stochalm._support import Array
+from stochalm._support.reliability import quietly
 from stochalm.products import Product
 from stochalm.products._measure_names import split_level
 

@@ -24,8 +24,8 @@ from stochalm._report.study.fitted_models import fit_blocks, fit_doubts
 from stochalm._report.study.worst_scenarios import worst_scenarios
 from stochalm._report.study_data import environment, has_one_product
 from stochalm._studies import StudyResult
-from stochalm._studies.files.cautions import quietly
 from stochalm._studies.record.fit_evidence import FittedModel, fitted_models
+from stochalm._support.reliability import quietly
 
 _LIMITS = (
     "The intervals take each model and its parameters as given. Each is one model among several, "

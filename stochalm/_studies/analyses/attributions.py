@@ -8,20 +8,21 @@ from typing import TYPE_CHECKING, TypeVar, Unpack, cast
 import numpy as np
 
 from stochalm._engine import Result
+from stochalm._engine.result import run_facts
 from stochalm._measures import Estimate
 from stochalm._studies.analyses.trials import (
-    DEFAULT_MEASURE,
+    Analysis,
     RunOptions,
     run_each,
     shown_as,
     try_out,
 )
-from stochalm._studies.files.cautions import quietly
 from stochalm._studies.files.changes import changed
 from stochalm._studies.files.fields import fields_of
 from stochalm._studies.files.refusals import located, unknown
-from stochalm._support import Array, Parameters, Quantity
-from stochalm._support.display import Displayed
+from stochalm._studies.files.schema import DEFAULT_MEASURE
+from stochalm._support import Array, Parameters
+from stochalm._support.reliability import quietly
 from stochalm.models import Model
 from stochalm.processes import Process
 from stochalm.processes._facts import typical_volatility
@@ -31,7 +32,6 @@ from stochalm.shocks._facts import in_form_of
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
 
 _Value = TypeVar("_Value")
 
@@ -64,7 +64,7 @@ class AttributionStep:
 
 
 @dataclass(frozen=True)
-class Attribution(Displayed):
+class Attribution(Analysis):
     """What ``attribution`` returns.
 
     Attributes
@@ -79,30 +79,13 @@ class Attribution(Displayed):
         The moves in order. Their changes add up to the gap.
     """
 
-    measure: str
-    scenarios: int
     start: Estimate
     steps: tuple[AttributionStep, ...]
-    _quantity: Quantity = field(kw_only=True, repr=False, compare=False)
 
     @property
     def end(self) -> Estimate:
         """The measure under the second model."""
         return self.steps[-1].estimate
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the steps from one model to the other, as a waterfall.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default a new figure is made.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
-        return self._plot(ax)
 
     def to_pandas(self) -> "pd.DataFrame":
         """The steps as a table.
@@ -277,7 +260,9 @@ def _by_section(result: Result, measure: str) -> Array:
     size = len(result) // _SECTIONS
     if size < _SECTIONS:
         return np.full(_SECTIONS, np.nan)
-    parts = (result._for_product(slice(i * size, (i + 1) * size)) for i in range(_SECTIONS))
+    parts = (
+        run_facts(result).outcomes_of(slice(i * size, (i + 1) * size)) for i in range(_SECTIONS)
+    )
     with quietly():
         return np.array([result.product.measure(part, measure).value for part in parts])
 

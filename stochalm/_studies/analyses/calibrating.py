@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from stochalm._studies.files.cautions import quietly
 from stochalm._studies.files.loading import Study
+from stochalm._support.reliability import quietly
 from stochalm.checks import CalibrationTest
 from stochalm.checks._calibration import NoIndexError, judge_points
 from stochalm.models import Model

@@ -22,7 +22,7 @@ from stochalm._support import Quantity
 from stochalm._support.display import Displayed
 from stochalm.checks import CalibrationTest
 from stochalm.models import Model
-from stochalm.products import Product
+from stochalm.products._facts import product_facts
 from stochalm.products._measure_names import split_level
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ _QUANTILES = (0.01, 0.5, 0.99)
 _MOST_KEY_MEASURES = 3
 
 
-class Measured(Displayed):
+class FiguresByModel(Displayed):
     """What has figures by model and measure."""
 
     measures: Measures
@@ -75,7 +75,7 @@ class Measured(Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class StudyResult(Measured):
+class StudyResult(FiguresByModel):
     """What ``run_study`` returns.
 
     Attributes
@@ -124,7 +124,9 @@ class StudyResult(Measured):
         Of the product's, one at the level of the focus comes first, since it is the most precise.
         """
         names = list(next(iter(self.measures.values())))
-        wanted = () if self._study.file.measures else self._study.product._key_measures
+        wanted = (
+            () if self._study.file.measures else product_facts(self._study.product).key_measures
+        )
         aimed = (name for name in wanted if split_level(name)[1] == self._focus)
         wanted = tuple(dict.fromkeys([*aimed, *wanted])) if self._focus else wanted
         return ([name for name in wanted if name in names] or names)[:_MOST_KEY_MEASURES]
@@ -177,9 +179,9 @@ def _by_name(given: Result | Mapping[str, Result]) -> dict[str, Result]:
         raise ValueError("each result needs a name of its own")
     (first_name, first), *others = results.items()
     for name, result in others:
-        if type(result.product) is not type(first.product) or (
-            result.outcomes.keys() != first.outcomes.keys()
-        ):
+        ours, theirs = first.product, result.product
+        related = isinstance(ours, type(theirs)) or isinstance(theirs, type(ours))
+        if not related or result.outcomes.keys() != first.outcomes.keys():
             raise ValueError(
                 f"a report compares runs of one kind of product, but {first_name!r} is "
                 f"{first!r} and {name!r} is {result!r}; write a report for each"
@@ -189,11 +191,14 @@ def _by_name(given: Result | Mapping[str, Result]) -> dict[str, Result]:
 
 def reported_measures(result: Result, names: Sequence[str] | None) -> dict[str, Estimate]:
     """Those named, or else the standard ones, or else quantiles of each outcome."""
-    product = result.product
     if names is None:
-        has_own = type(product).measures is not Product.measures
-        if (has_own or product.capital in result.outcomes) and (standard := result.measures()):
-            return standard
+        try:
+            if standard := result.measures():
+                return standard
+        except ValueError as error:
+            # The default measures are reserves against an outcome that a product need not have.
+            if f"no outcome named {result.product.capital!r}" not in str(error):
+                raise
         names = [f"{outcome}_{level}" for outcome in result.outcomes for level in _QUANTILES]
     return {name: result.measure(name) for name in names}
 

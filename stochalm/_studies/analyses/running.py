@@ -15,7 +15,6 @@ from stochalm._studies.analyses.results import StudyResult
 from stochalm._studies.analyses.sweeps import Sweep, sweep, sweep_cases
 from stochalm._studies.analyses.trials import RunOptions, count_for, try_out
 from stochalm._studies.analyses.uncertainty import Uncertainty, parameter_uncertainty
-from stochalm._studies.files.cautions import quietly
 from stochalm._studies.files.loading import Study, load_study
 from stochalm._studies.files.refusals import dotted, located, unknown
 from stochalm._studies.files.schema import (
@@ -25,6 +24,7 @@ from stochalm._studies.files.schema import (
 )
 from stochalm._studies.files.sources import Source
 from stochalm._support import whole_number
+from stochalm._support.reliability import quietly
 from stochalm.models import Model
 
 _AnalysisTable = SweepTable | AttributionTable | UncertaintyTable

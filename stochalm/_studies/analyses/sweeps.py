@@ -1,15 +1,14 @@
 """A measure over a grid of one or two parameters."""
 
 import itertools
-import math
-from collections.abc import Iterable, Mapping, Sized
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Unpack
 
 from stochalm._measures import Estimate
 from stochalm._scenarios import ScenarioSource
 from stochalm._studies.analyses.trials import (
-    DEFAULT_MEASURE,
+    Analysis,
     Case,
     RunOptions,
     run_each,
@@ -17,21 +16,18 @@ from stochalm._studies.analyses.trials import (
     try_out,
 )
 from stochalm._studies.files.changes import changed
-from stochalm._support import Quantity
-from stochalm._support.display import Displayed
+from stochalm._studies.files.schema import DEFAULT_MEASURE, MOST_SWEEP_POINTS, check_sweep_size
 from stochalm.models import Model
 from stochalm.products import Product
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
 
 _PRODUCT = "product."
-_MOST_POINTS = 10_000
 
 
 @dataclass(frozen=True)
-class Sweep(Displayed):
+class Sweep(Analysis):
     """What ``sweep`` returns.
 
     Attributes
@@ -46,25 +42,8 @@ class Sweep(Displayed):
         The measure at each point, which is a tuple with a value for each of ``axes``.
     """
 
-    measure: str
-    scenarios: int
     axes: Mapping[str, tuple[float, ...]]
     estimates: Mapping[tuple[float, ...], Estimate]
-    _quantity: Quantity = field(kw_only=True, repr=False, compare=False)
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the measure over the grid, as a heat map.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default a new figure is made.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
-        return self._plot(ax)
 
     def to_pandas(self) -> "pd.DataFrame":
         """The estimates as a table.
@@ -121,7 +100,7 @@ def sweep(
     True
     """
     axes = {
-        name: tuple(map(float, itertools.islice(values, _MOST_POINTS + 1)))
+        name: tuple(map(float, itertools.islice(values, MOST_SWEEP_POINTS + 1)))
         for name, values in vary.items()
     }
     cases = sweep_cases(model, product, axes, measure)
@@ -151,12 +130,6 @@ def sweep_cases(
     for corner in itertools.product(*({min(values), max(values)} for values in axes.values())):
         try_out(cases[corner], [measure])
     return cases
-
-
-def check_sweep_size(axes: Mapping[str, Sized]) -> None:
-    """Refuse a grid with too many points."""
-    if math.prod(map(len, axes.values())) > _MOST_POINTS:
-        raise ValueError(f"a sweep can have at most {_MOST_POINTS:,} points")
 
 
 def _case_at(model: Model | ScenarioSource, product: Product, point: Mapping[str, float]) -> Case:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from typing import TypedDict
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
@@ -11,14 +12,16 @@ from stochalm._engine.blocks import DEFAULT_SCENARIOS, scenario_count
 from stochalm._engine.focus.pilot import losses
 from stochalm._engine.progress import progress_bar
 from stochalm._scenarios import ScenarioSource
-from stochalm._studies.files.cautions import quietly
 from stochalm._studies.files.refusals import located, unknown
 from stochalm._support import Quantity
+from stochalm._support.display import Displayed
+from stochalm._support.reliability import quietly
 from stochalm.models import Model
 from stochalm.products import Product
 from stochalm.products._base import UnknownMeasureError
 
-DEFAULT_MEASURE = "reserve_0.01"
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Case = tuple[Model | ScenarioSource, Product]
 
@@ -31,6 +34,34 @@ class RunOptions(TypedDict, total=False):
     focus: float | None
     workers: int | None
     executor: Executor | None
+
+
+@dataclass(frozen=True)
+class Analysis(Displayed):
+    """One measure, followed through many runs."""
+
+    measure: str
+    scenarios: int
+    _quantity: Quantity = field(kw_only=True, repr=False, compare=False)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a sweep's heat map, an attribution's waterfall, or a histogram of the refits.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return self._plot(ax)
+
+
+def quantity_of(analysis: Analysis) -> Quantity:
+    """How its measure is shown."""
+    return analysis._quantity
 
 
 def shown_as(product: Product, name: str) -> Quantity:

@@ -1,7 +1,7 @@
 """How far a measure would move if history had given another sample."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
@@ -9,33 +9,32 @@ import numpy as np
 from stochalm._measures import Estimate
 from stochalm._measures.estimate import LEVEL
 from stochalm._studies.analyses.trials import (
-    DEFAULT_MEASURE,
+    Analysis,
     RunOptions,
     run_each,
     shown_as,
     try_out,
 )
-from stochalm._studies.files.cautions import quietly, recorded
 from stochalm._studies.files.changes import changed, flattened
 from stochalm._studies.files.refusals import explain
-from stochalm._support import Quantity, warn, whole_number
-from stochalm._support.display import Displayed
+from stochalm._studies.files.schema import (
+    DEFAULT_MEASURE,
+    DEFAULT_REFITS,
+    FEWEST_REFITS,
+    MOST_REFITS,
+)
+from stochalm._support import warn, whole_number
+from stochalm._support.reliability import quietly, recorded
 from stochalm.models import Model
 from stochalm.models._base import Fittable, History
 from stochalm.products import Product
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
-
-DEFAULT_REFITS = 200
-# With fewer, even the least and greatest of the refits do not span 95%.
-FEWEST_REFITS = 39
-MOST_REFITS = 100_000
 
 
 @dataclass(frozen=True)
-class Uncertainty(Displayed):
+class Uncertainty(Analysis):
     """One figure with two intervals: from finite scenarios, and from finite history.
 
     Attributes
@@ -57,29 +56,12 @@ class Uncertainty(Displayed):
         How many bootstrap samples could not be fitted, and are left out.
     """
 
-    measure: str
-    scenarios: int
     simulation_error: Estimate
     parameter_error: Estimate
     parameters: Mapping[str, Estimate]
     models: tuple[Model, ...]
     values: tuple[float, ...]
     failures: int
-    _quantity: Quantity = field(kw_only=True, repr=False, compare=False)
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw a histogram of the measure over the refits, under its two intervals.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default a new figure is made.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
-        return self._plot(ax)
 
     def to_pandas(self) -> "pd.DataFrame":
         """The refits as a table.

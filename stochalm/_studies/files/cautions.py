@@ -1,29 +1,13 @@
 """Gathering the warnings of a study, so that its outputs can carry them."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from stochalm._support import warn
+from stochalm._support.reliability import recorded
 
 # Every point of a sweep can raise a warning with its own figures.
 _MOST_A_SUBJECT = 12
-
-
-@contextmanager
-def recorded() -> Iterator[list[warnings.WarningMessage]]:
-    """Collect the cautions raised within, in place of showing them."""
-    with warnings.catch_warnings(record=True) as caught:
-        for category in (UserWarning, RuntimeWarning):
-            warnings.simplefilter("always", category)
-        yield caught
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Silence cautions about work whose figures are not themselves reported."""
-    with recorded():
-        yield
 
 
 class Cautions:

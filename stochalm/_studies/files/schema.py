@@ -1,6 +1,7 @@
 """The keys of a study file. Those of a model or a product are its own fields."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sized
 from contextlib import suppress
 from datetime import date
 from typing import Annotated, Final, Literal, Self
@@ -8,15 +9,18 @@ from typing import Annotated, Final, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from stochalm._engine.blocks import DEFAULT_SCENARIOS
-from stochalm._studies.analyses.sweeps import check_sweep_size
-from stochalm._studies.analyses.trials import DEFAULT_MEASURE
-from stochalm._studies.analyses.uncertainty import DEFAULT_REFITS, FEWEST_REFITS, MOST_REFITS
 from stochalm._studies.files.changes import flattened
 from stochalm._support import Parameters
 from stochalm._tables import DateOrder, DecimalMark, ReadOptions, Transform
 from stochalm.checks._history import INDEX
 
 FORMAT: Final = 1
+DEFAULT_MEASURE = "reserve_0.01"
+MOST_SWEEP_POINTS = 10_000
+DEFAULT_REFITS = 200
+# With fewer, even the least and greatest of the refits do not span 95%.
+FEWEST_REFITS = 39
+MOST_REFITS = 100_000
 
 _Count = Annotated[int, Field(ge=1)]
 
@@ -192,6 +196,12 @@ class StudyFile(Parameters):
     uncertainty: tuple[UncertaintyTable, ...] = Field(
         default=(), description="Fitted models whose parameter uncertainty is wanted."
     )
+
+
+def check_sweep_size(axes: Mapping[str, Sized]) -> None:
+    """Refuse a grid with too many points."""
+    if math.prod(map(len, axes.values())) > MOST_SWEEP_POINTS:
+        raise ValueError(f"a sweep can have at most {MOST_SWEEP_POINTS:,} points")
 
 
 def check_format(document: Mapping[str, object]) -> None:

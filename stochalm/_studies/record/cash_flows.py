@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from stochalm._engine.result import run_facts
 from stochalm._measures import Estimate, Sample
 from stochalm._scenarios import Scenarios
 from stochalm._studies.analyses.trials import shown_as
-from stochalm._studies.files.cautions import quietly
 from stochalm._studies.record.plain_scenarios import MOST_SCENARIOS, plain_scenarios
 from stochalm._support import Array, Quantity
+from stochalm._support.reliability import quietly
 from stochalm.products import Product
 from stochalm.products._projection import Flow, Projection
 
@@ -133,14 +133,13 @@ def _period_ends(years: int) -> list[int]:
 
 
 def _from_ledgers(result: Result) -> ExpectedFlows | None:
-    product = result.product
-    if type(product).ledger is Product.ledger:  # It holds only the scenario's own series.
-        return None
-    ledgers = [
-        _numeric_ledger(product, block.select([row]))
-        for block in plain_scenarios(result, _MOST_LEDGERS)
-        for row in range(len(block))
-    ]
+    product, blocks = result.product, plain_scenarios(result, _MOST_LEDGERS)
+    scenarios = (block.select([row]) for block in blocks for row in range(len(block)))
+    first = next(scenarios)
+    series = Product.ledger(product, first)
+    if all(np.array_equal(x, series.get(name, [])) for name, x in product.ledger(first).items()):
+        return None  # The default ledger, which only repeats the scenario.
+    ledgers = [_numeric_ledger(product, each) for each in chain([first], scenarios)]
     if len(ledgers[0]) < 2:
         return None
     (time_name, time), *columns = ledgers[0].items()

@@ -12,12 +12,13 @@ import numpy as np
 
 from stablecore.diagnostics import Statistic, ljung_box
 from stochalm._fits.comparison import compare_series
+from stochalm._fits.law_curves import law_in_words
 from stochalm._fits.verdicts import Finding, describe, finding
-from stochalm._studies.files.cautions import quietly
-from stochalm._studies.files.fields import fields_of, law_in_words, shock_laws
+from stochalm._studies.files.fields import fields_of, shock_laws
 from stochalm._studies.files.loading import Study
 from stochalm._support import Array
 from stochalm._support.documentation import description
+from stochalm._support.reliability import quietly
 from stochalm._tables import Series
 from stochalm.models import Model
 from stochalm.models._process_model import ProcessModel

@@ -15,14 +15,14 @@ import numpy as np
 
 from stochalm._measures import Estimate
 from stochalm._studies.analyses.attributions import Attribution, AttributionStep
-from stochalm._studies.analyses.results import Measured, Measures
+from stochalm._studies.analyses.results import FiguresByModel, Measures
 from stochalm._studies.analyses.sweeps import Sweep
 from stochalm._studies.analyses.uncertainty import Uncertainty
-from stochalm._studies.files.cautions import quietly
 from stochalm._studies.files.inputs import require_file
 from stochalm._support import Quantity, as_text_cell, from_text_cell
 from stochalm._support.files import no_writers
 from stochalm._support.quantity import in_words
+from stochalm._support.reliability import quietly
 from stochalm.checks import CalibrationPoint, CalibrationTest
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ _Json = Mapping[str, Any]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class StoredResults(Measured):
+class StoredResults(FiguresByModel):
     """What ``load_results`` returns. The figures are the stored ones, and nothing is run again.
 
     Attributes

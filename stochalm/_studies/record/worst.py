@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from stochalm._engine import Result
 from stochalm._engine.blocks import prepare
 from stochalm._scenarios import Scenarios
-from stochalm._studies.files.cautions import quietly
 from stochalm._studies.record.cash_flows import yearly_flows
+from stochalm._support.reliability import quietly
 from stochalm.products._projection import Flow
 
 
