@@ -4,18 +4,11 @@ from stochalm._measures import Sample
 from stochalm._support import Quantity
 from stochalm._support.kinds import Kinds
 from stochalm.products._base import Outcomes, Product
-from stochalm.products._deferred_annuity import (
-    CompetitorRate,
-    Crediting,
-    DeferredAnnuity,
-    Lapse,
-    Market,
-    MarketValue,
-    Prepayment,
-    Reinvestment,
-)
+from stochalm.products._deferred_annuity.asset_rules import MarketValue, Prepayment, Reinvestment
 from stochalm.products._deferred_annuity.bond_defaults import BondDefaults
-from stochalm.products._deferred_annuity.market import MarketRates
+from stochalm.products._deferred_annuity.market import Market, MarketRates
+from stochalm.products._deferred_annuity.policy_rules import CompetitorRate, Crediting, Lapse
+from stochalm.products._deferred_annuity.product import DeferredAnnuity
 from stochalm.products._guarantee.points import ModelPoint
 from stochalm.products._guarantee.product import MaturityGuarantee
 from stochalm.products._mortality import AgeTable, Makeham

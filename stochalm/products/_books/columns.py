@@ -92,6 +92,8 @@ class BookLayout(Generic[Point]):
     """Fields of which the table needs at least one."""
     combine: Callable[[dict[str, Any]], tuple[str, str] | None] | None = None
     """Turns a row's columns that are not fields into fields, or gives a field and its fault."""
+    doubt: Callable[[list[Point]], None] = lambda points: None
+    """Warns of what is doubtful in the book as a whole."""
 
     def column(self, name: str) -> Column:
         """How this field is written."""

@@ -18,6 +18,11 @@ class Unquoted(str):
     __repr__ = str.__str__
 
 
+def book_size(points: int, policies: float) -> str:
+    noun = "policy" if policies == 1 else "policies"
+    return f"{points:,} model point{'s' * (points > 1)} of {policies:,.0f} {noun}"
+
+
 def by_term(years: Array, policies: Array, amounts: Mapping[str, Array]) -> InForce:
     """Model points in bands of their remaining ``years``. ``amounts`` are for one policy."""
     items = {"Model points": np.ones(years.size), "Policies": policies}

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, cast, get_args
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import ValidationError, ValidationInfo
 
 from stochalm._support import Array
 from stochalm._tables import (
@@ -22,9 +22,7 @@ from stochalm._tables import (
     name_key,
     quoted,
 )
-from stochalm.products._books.columns import BookLayout, Column, Found, Point, find_columns
-
-__all__ = ["BookLayout", "Column", "read_named", "read_points"]
+from stochalm.products._books.columns import BookLayout, Found, Point, find_columns
 
 PointCheck: TypeAlias = Callable[[Point], tuple[str, str] | None]
 """Gives the field at fault and the cause, for a point that the product cannot take."""
@@ -36,15 +34,17 @@ _TRUTH = {
 _LONGEST_USUAL_TERM = 50
 
 
-def read_named(
-    keys: Mapping[str, object],
-    resolve: Callable[[str], Path] | None,
+def points_field(
+    value: object,
+    info: ValidationInfo,
     layout: BookLayout[Point],
     *,
     check: PointCheck[Point] | None = None,
-) -> tuple[Point, ...]:
-    """The points in ``keys["file"]``, with the other keys as options for the reader."""
-    options = dict(keys)
+) -> object:
+    """A product's ``points`` may name a table: by a path, or by ``file`` and reading options."""
+    if not isinstance(value, str | os.PathLike | dict):
+        return value
+    options = dict(value) if isinstance(value, dict) else {"file": value}
     file = options.pop("file", None)
     known = sorted(ReadOptions.__optional_keys__)
     if not isinstance(file, str | os.PathLike) or options.keys() - known:
@@ -52,7 +52,7 @@ def read_named(
             "points must be a list of model points, the path of a table, or a 'file' key with "
             f"any of {', '.join(known)}"
         )
-    path = (resolve or Path)(os.fspath(file))
+    path = ((info.context or {}).get("resolve") or Path)(os.fspath(file))
     return read_points(path, cast(ReadOptions, options), layout, check=check)
 
 
@@ -89,6 +89,7 @@ def read_points(
         if fault is not None:
             raise _located(table, row, columns, *fault)
     table.warn()
+    layout.doubt(points)
     return tuple(points)
 
 

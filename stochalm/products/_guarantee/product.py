@@ -19,9 +19,11 @@ from stochalm._support import Array, Quantity
 from stochalm._support.arrays import sum_rows
 from stochalm._support.derived import derived
 from stochalm.products._base import RUIN_PROBABILITIES, Outcomes, Product, keeps_usual_meanings
-from stochalm.products._books.summaries import InForce, Unquoted, by_term
+from stochalm.products._books.summaries import InForce, Unquoted, book_size, by_term
+from stochalm.products._books.table import points_field, read_points
 from stochalm.products._guarantee.book import GuaranteeBook
 from stochalm.products._guarantee.points import ModelPoint, standard_portfolio
+from stochalm.products._guarantee.table import BOOK
 from stochalm.products._guarantee.unit_fund import INDEX, UnitFund
 from stochalm.products._projection import Flow, Projection
 
@@ -90,15 +92,7 @@ class MaturityGuarantee(Product):
     @field_validator("points", mode="before")
     @classmethod
     def _read_named_file(cls, value: object, info: ValidationInfo) -> object:
-        """A study file names its table: by a path, or by ``file`` and the reader's options."""
-        if isinstance(value, str | os.PathLike):
-            value = {"file": value}
-        if not isinstance(value, dict):
-            return value
-        from stochalm.products._books.table import read_named
-        from stochalm.products._guarantee.table import BOOK
-
-        return read_named(value, (info.context or {}).get("resolve"), BOOK)
+        return points_field(value, info, BOOK)
 
     @model_validator(mode="after")
     def _guarantees_something(self) -> Self:
@@ -162,9 +156,6 @@ class MaturityGuarantee(Product):
         -------
         MaturityGuarantee
         """
-        from stochalm.products._books.table import read_points
-        from stochalm.products._guarantee.table import BOOK
-
         return cls(points=read_points(table, options, BOOK), discount_rate=discount_rate)
 
     @property
@@ -180,14 +171,11 @@ class MaturityGuarantee(Product):
         return [("points", Unquoted(f"<{self._contents()}>")), *super().__repr_args__()]
 
     def _contents(self) -> str:
-        book, points = self._book, len(self.points)
-        policies, first, last = book.count.sum(), int(book.term.min()), book.longest_term
+        book = self._book
+        first, last = int(book.term.min()), book.longest_term
         when = f"{first} to {last} years" if first < last else f"{last} year{'s' * (last > 1)}"
-        return (
-            f"{points:,} model point{'s' * (points > 1)} of {policies:,.0f} "
-            f"polic{'y' if policies == 1 else 'ies'}, maturing in {when}, with a total sum assured "
-            f"of {self.sum_assured:,.0f}"
-        )
+        size = book_size(len(self.points), book.count.sum())
+        return f"{size}, maturing in {when}, with a total sum assured of {self.sum_assured:,.0f}"
 
     def horizon(self) -> int:
         return self._book.longest_term

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from stochalm.products._books.table import BookLayout, Column
+from stochalm.products._books.columns import BookLayout, Column
 from stochalm.products._guarantee.points import ModelPoint
 
 

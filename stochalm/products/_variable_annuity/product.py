@@ -19,7 +19,8 @@ from stochalm._scenarios.scenarios import series_without_mean
 from stochalm._support import Array, Quantity
 from stochalm._support.derived import derived
 from stochalm.products._base import Outcomes, Product, keeps_usual_meanings
-from stochalm.products._books.summaries import InForce, Unquoted, by_term
+from stochalm.products._books.summaries import InForce, Unquoted, book_size, by_term
+from stochalm.products._books.table import points_field, read_points
 from stochalm.products._mortality import (
     IMPROVEMENT,
     MORTALITY,
@@ -33,6 +34,7 @@ from stochalm.products._variable_annuity import ledger, valuation
 from stochalm.products._variable_annuity.book import Book
 from stochalm.products._variable_annuity.lapse import DynamicLapse
 from stochalm.products._variable_annuity.points import VariableAnnuityPoint, missing_rates
+from stochalm.products._variable_annuity.table import BOOK
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -120,16 +122,9 @@ class VariableAnnuity(Product):
     @field_validator("points", mode="before")
     @classmethod
     def _read_table(cls, value: object, info: ValidationInfo) -> object:
-        """A study file names its table: by a path, or by ``file`` and the reader's options."""
-        if isinstance(value, str | os.PathLike):
-            value = {"file": value}
-        if not isinstance(value, dict):
-            return value
-        from stochalm.products._variable_annuity.table import read_named_book
-
         # Rates that were refused are absent here, and have their own error.
         rates = Mortality(info.data.get("mortality", 0.0), info.data.get("improvement", 0.0))
-        return read_named_book(value, (info.context or {}).get("resolve"), rates)
+        return points_field(value, info, BOOK, check=partial(missing_rates, rates))
 
     @model_validator(mode="after")
     def _has_rates_for_every_point(self) -> Self:
@@ -184,15 +179,13 @@ class VariableAnnuity(Product):
         >>> VariableAnnuity.from_table(book, mortality_multiplier=0.9).horizon()
         10
         """
-        from stochalm.products._variable_annuity.table import read_book
-
         rates = Mortality(
             Makeham() if mortality is None else as_rates(mortality, MORTALITY),
             as_rates(improvement, IMPROVEMENT),
         )
         return cls.model_validate(
             {
-                "points": read_book(table, options, rates),
+                "points": read_points(table, options, BOOK, check=partial(missing_rates, rates)),
                 "mortality": rates.rates,
                 "mortality_multiplier": mortality_multiplier,
                 "improvement": rates.improvement,
@@ -398,12 +391,9 @@ class VariableAnnuity(Product):
         return by_term(months / 12, column("count"), amounts)
 
     def _contents(self) -> str:
-        book, points = self._book, len(self.points)
-        return (
-            f"{points:,} model point{'s' * (points > 1)} of {book.policy_count:,.0f} "
-            f"polic{'y' if book.policy_count == 1 else 'ies'} with funds of "
-            f"{book.total('fund'):,.0f}"
-        )
+        book = self._book
+        size = book_size(len(self.points), book.policy_count)
+        return f"{size} with funds of {book.total('fund'):,.0f}"
 
     def _monthly(self, scenarios: Scenarios) -> Scenarios:
         return scenarios.on_grid(self._years_needed(), self.steps_per_year)

@@ -1,23 +1,28 @@
-"""Reading a table of variable annuities."""
+"""How variable annuities are written in a table."""
 
 import math
-from collections.abc import Callable, Mapping
-from functools import partial
-from pathlib import Path
 
 from stochalm._support import warn
-from stochalm._tables import ReadOptions
-from stochalm.products._books.table import BookLayout, Column, read_named, read_points
-from stochalm.products._mortality import SEX_WORDS, Mortality
-from stochalm.products._variable_annuity.points import VariableAnnuityPoint, missing_rates
+from stochalm.products._books.columns import BookLayout, Column
+from stochalm.products._mortality import SEX_WORDS
+from stochalm.products._variable_annuity.points import VariableAnnuityPoint
 
 # An amount of at most this, beside a fund over 500 times as large, is more likely a ratio.
 _LARGEST_RATIO = 2
-_Points = tuple[VariableAnnuityPoint, ...]
+
+
+def _warn_of_ratios(points: list[VariableAnnuityPoint]) -> None:
+    """Contracts quote "5% withdrawals" and "a 100% guarantee", and an extract may do the same."""
+    for name in ("maturity_guarantee", "death_guarantee", "withdrawal"):
+        holders = [point for point in points if getattr(point, name)]
+        largest = max((getattr(point, name) for point in holders), default=math.inf)
+        if largest <= _LARGEST_RATIO < max(point.fund for point in holders) / 500:
+            warn(f"{name} is at most {largest:g}, and is read as money, not as a share of the fund")
+
 
 # An empty guarantee, withdrawal or premium is one that the policy lacks. Every policy has a count,
 # a charge and a lapse rate, so an empty one is unknown.
-_LAYOUT = BookLayout(
+BOOK = BookLayout(
     VariableAnnuityPoint,
     {
         "age": Column(("age", "attained age", "current age"), unit="years"),
@@ -47,28 +52,5 @@ _LAYOUT = BookLayout(
         "roll_up": Column(("roll up", "roll up rate"), unit="rate", doubtful=0.15),
         "shares": Column(prefix="share", unit="rate"),
     },
+    doubt=_warn_of_ratios,
 )
-
-
-def read_book(source: object, options: ReadOptions, mortality: Mortality) -> _Points:
-    """The points of a file or a DataFrame. Each must have rates of death for its whole term."""
-    points = read_points(source, options, _LAYOUT, check=partial(missing_rates, mortality))
-    return _doubting_ratios(points)
-
-
-def read_named_book(
-    keys: Mapping[str, object], resolve: Callable[[str], Path] | None, mortality: Mortality
-) -> _Points:
-    """The same for the file that a study names."""
-    points = read_named(keys, resolve, _LAYOUT, check=partial(missing_rates, mortality))
-    return _doubting_ratios(points)
-
-
-def _doubting_ratios(points: _Points) -> _Points:
-    """Contracts quote "5% withdrawals" and "a 100% guarantee", and an extract may do the same."""
-    for name in ("maturity_guarantee", "death_guarantee", "withdrawal"):
-        holders = [point for point in points if getattr(point, name)]
-        largest = max((getattr(point, name) for point in holders), default=math.inf)
-        if largest <= _LARGEST_RATIO < max(point.fund for point in holders) / 500:
-            warn(f"{name} is at most {largest:g}, and is read as money, not as a share of the fund")
-    return points

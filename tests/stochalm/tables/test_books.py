@@ -8,7 +8,8 @@ import pytest
 from pydantic import BaseModel
 
 import stochalm as alm
-from stochalm.products._books.table import BookLayout, Column, read_points
+from stochalm.products._books.columns import BookLayout, Column
+from stochalm.products._books.table import read_points
 
 read_book = alm.MaturityGuarantee.from_table
 
