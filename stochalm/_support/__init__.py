@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stochalm._support.arrays import Array, accumulate, bounded_exp
+from stochalm._support.arrays import LARGEST_SHOCK, Array, accumulate, bounded_exp, shocks_by_step
 from stochalm._support.cells import as_text_cell, from_text_cell, number_rows
 from stochalm._support.counts import whole_number
 from stochalm._support.extras import require_extra
@@ -11,6 +11,7 @@ from stochalm._support.quantity import Quantity
 from stochalm._support.reliability import ReliabilityWarning, warn
 
 __all__ = [
+    "LARGEST_SHOCK",
     "Array",
     "Parameters",
     "Quantity",
@@ -22,6 +23,7 @@ __all__ = [
     "from_text_cell",
     "number_rows",
     "require_extra",
+    "shocks_by_step",
     "warn",
     "whole_number",
 ]

@@ -1,5 +1,7 @@
 """Array operations shared by models and products."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,8 @@ Array = NDArray[np.float64]
 _LOG_LIMIT = 700.0
 # Within this factor of 1, no ratio of two index values times an amount of money can overflow.
 SAFE_INDEX = 1e100
+# The square of this, times a variance as large, is still finite.
+LARGEST_SHOCK = 1e100
 
 
 def bounded_exp(logs: Array) -> Array:
@@ -33,6 +37,12 @@ def accumulate(changes: Array, start: float = 0.0) -> Array:
     for before, change, after in zip(totals, changes.T, totals[1:], strict=False):
         np.add(before, change, out=after)
     return totals.T
+
+
+def shocks_by_step(draws: Mapping[str, Array], name: str) -> Array:
+    """A finite copy of one of a model's inputs, shaped (step, scenario)."""
+    values = np.asarray(draws[name], dtype=np.float64).T
+    return np.clip(values, -LARGEST_SHOCK, LARGEST_SHOCK, order="C")
 
 
 def sums_of_steps(values: Array, size: int) -> Array:

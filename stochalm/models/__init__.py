@@ -1,6 +1,6 @@
 """Scenario generators, and the base class for your own."""
 
-from stochalm.models._base import KINDS as KINDS, Draws, Fittable, History, Model
+from stochalm.models._base import KINDS as KINDS, Draws, Fittable, History, Model, Streams
 from stochalm.models._equity_index import EquityIndex
 from stochalm.models._examples import EXAMPLES as EXAMPLES, example
 from stochalm.models._market.bond_fund import BondFund
@@ -17,7 +17,6 @@ from stochalm.models._rates.markov import MarkovCurves
 from stochalm.models._rates.presets import NewYorkSeven, PresetPaths, Shift
 from stochalm.models._rates.two_factor import FongVasicek, StochasticMean
 from stochalm.models._rates.walks import LogWalk, ProportionalWalk
-from stochalm.shocks._streams import Streams
 
 __all__ = [
     "CIR",
@@ -50,24 +49,6 @@ __all__ = [
     "example",
 ]
 
-KINDS.bundle(
-    MGWP,
-    EquityIndex,
-    LogWalk,
-    ProportionalWalk,
-    Lattice,
-    MarkovCurves,
-    NewYorkSeven,
-    PresetPaths,
-    Jetton,
-    Strommen,
-    Gurski,
-    Vasicek,
-    CIR,
-    HullWhite,
-    FongVasicek,
-    StochasticMean,
-    DMRP,
-    Academy,
-    MarketModel,
-)
+# Every exported model is a kind in study files.
+_classes = (each for each in map(globals().get, __all__) if isinstance(each, type))
+KINDS.bundle(*(each for each in _classes if issubclass(each, Model) and each is not Model))

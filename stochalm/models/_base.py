@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Parameters
 from stochalm._support.kinds import Kinds
-from stochalm.shocks._streams import Streams
+from stochalm.shocks._streams import Streams as Streams
 
 #: A model's random inputs by name, each shaped (scenario, step).
 Draws = Mapping[str, Array]

@@ -13,7 +13,7 @@ from stochalm._scenarios import Scenarios
 from stochalm._scenarios.scenarios import mark_no_mean
 from stochalm._support import Array, accumulate, bounded_exp, whole_number
 from stochalm._tables import CheckedHistory, InputTable, Transform
-from stochalm.models._base import Draws, History
+from stochalm.models._base import Draws, History, Streams
 from stochalm.models._equity_history import observed_returns
 from stochalm.models._process_model import ProcessModel, Resampled
 from stochalm.models._shocks import ShockKind
@@ -23,7 +23,6 @@ from stochalm.processes._facts import implied_shocks, power_tails, resampled_cha
 from stochalm.processes._fitting import FittedProcess, ProcessFit, fit_process
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._facts import law_facts
-from stochalm.shocks._streams import Streams
 
 # For independent returns. GARCH and regimes have a limit of their own.
 _ADVISED_YEARS = 3

@@ -16,13 +16,12 @@ from stochalm._scenarios.scenarios import mark_no_mean
 from stochalm._support import Array, accumulate, bounded_exp
 from stochalm._support.arrays import extreme_scenarios
 from stochalm._tables import CheckedHistory
-from stochalm.models._base import Draws, History, Model
+from stochalm.models._base import Draws, History, Model, Streams
 from stochalm.models._equity_history import log_series
 from stochalm.models._mgwp_trend import fit_trend
 from stochalm.models._shocks import FitMethod, ShockKind, check_carries_scale, fit_shock
 from stochalm.shocks import Normal, Shock, Stable
 from stochalm.shocks._facts import law_facts
-from stochalm.shocks._streams import Streams
 
 # Finkelstein's (1997) alpha, beta and scale in the CMS form, for dividends and then yields.
 _STABLE_PRESETS = {

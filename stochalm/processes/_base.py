@@ -7,14 +7,11 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from stochalm._support import Array, Parameters
+from stochalm._support import Array, Parameters, shocks_by_step
 from stochalm._support.kinds import ByKind, Kinds
 from stochalm.shocks import Shock
 from stochalm.shocks._facts import Tails, law_facts
 from stochalm.shocks._streams import Streams
-
-# The square of this, times a variance as large, is still finite.
-LARGEST_SHOCK = 1e100
 
 
 class Process(Parameters):
@@ -120,14 +117,7 @@ class Independent(Process):
 
     def log_changes(self, draws: Mapping[str, Array], shock: Shock) -> Array:
         """The shocks themselves; see `Process.log_changes`."""
-        return by_period(draws, "shock").T
+        return shocks_by_step(draws, "shock").T
 
     def _residuals(self, changes: Array, shock: Shock) -> Array:
         return changes
-
-
-def by_period(draws: Mapping[str, Array], name: str) -> Array:
-    """A finite copy of one input, shaped (period, scenario)."""
-    values = np.asarray(draws[name], dtype=np.float64).T
-    finite: Array = np.clip(values, -LARGEST_SHOCK, LARGEST_SHOCK, order="C")
-    return finite

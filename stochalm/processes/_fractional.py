@@ -6,8 +6,8 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from stochalm._support import Array
-from stochalm.processes._base import Process, by_period
+from stochalm._support import Array, shocks_by_step
+from stochalm.processes._base import Process
 from stochalm.shocks import Normal, Shock, Stable
 from stochalm.shocks._streams import Streams
 
@@ -68,9 +68,9 @@ class Fractional(Process):
         """The weighted sum above; see `Process.log_changes`."""
         from scipy import fft
 
-        changes = by_period(draws, "shock").T
+        changes = shocks_by_step(draws, "shock").T
         if self.hurst != 0.5:
-            earlier = by_period(draws, "earlier_shock")[::-1].T
+            earlier = shocks_by_step(draws, "earlier_shock")[::-1].T
             end = self.memory + changes.shape[1]
             size = fft.next_fast_len(end, real=True)
             response = fft.rfft(self._weights(_symmetric_alpha(shock)), size)

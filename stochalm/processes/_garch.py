@@ -8,8 +8,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stochalm._support import Array, special
-from stochalm.processes._base import LARGEST_SHOCK, Process, by_period
+from stochalm._support import LARGEST_SHOCK, Array, shocks_by_step, special
+from stochalm.processes._base import Process
 from stochalm.processes._likelihood import Density, Parameter, ProcessLikelihood, solve_recursion
 from stochalm.shocks import Shock
 from stochalm.shocks._facts import Tails, law_facts
@@ -106,7 +106,7 @@ class Garch(Process):
 
     def log_changes(self, draws: Mapping[str, Array], shock: Shock) -> Array:
         """The recursion above; see `Process.log_changes`."""
-        changes = by_period(draws, "shock")
+        changes = shocks_by_step(draws, "shock")
         variance = np.full(changes.shape[1], self._first_variance)
         mean = self.intercept / (1 - sum(self.ar))
         earlier: list[float | Array] = list(self.initial_changes or [mean] * len(self.ar))

@@ -7,8 +7,8 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stochalm._support import Array
-from stochalm.processes._base import Process, by_period
+from stochalm._support import Array, shocks_by_step
+from stochalm.processes._base import Process
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._streams import Streams
 
@@ -112,11 +112,13 @@ class LogVolatility(Process):
 
     def log_changes(self, draws: Mapping[str, Array], shock: Shock) -> Array:
         """The recursion above; see `Process.log_changes`."""
-        changes = by_period(draws, "shock")
+        changes = shocks_by_step(draws, "shock")
         soft_cap, floor, cap = np.log([self.soft_cap, self.floor, self.cap])
         pull = self.reversion * math.log(self.target_volatility)
         logs = np.full(changes.shape[1], math.log(self.initial_volatility))
-        for change, surprise in zip(changes, by_period(draws, "volatility_shock"), strict=True):
+        for change, surprise in zip(
+            changes, shocks_by_step(draws, "volatility_shock"), strict=True
+        ):
             pulled = np.minimum(soft_cap, (1 - self.reversion) * logs + pull)
             logs = np.clip(pulled + self.log_volatility_sd * surprise, floor, cap)
             volatility = np.exp(logs)

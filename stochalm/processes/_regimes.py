@@ -7,8 +7,8 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from stochalm._support import Array
-from stochalm.processes._base import Process, by_period
+from stochalm._support import Array, shocks_by_step
+from stochalm.processes._base import Process
 from stochalm.processes._likelihood import Density, Parameter, ProcessLikelihood, solve_recursion
 from stochalm.shocks import Shock
 from stochalm.shocks._streams import Streams
@@ -72,7 +72,7 @@ class Regimes(Process):
 
     def log_changes(self, draws: Mapping[str, Array], shock: Shock) -> Array:
         """A period is stressed if its uniform is below the chance; see `Process.log_changes`."""
-        changes = by_period(draws, "shock")
+        changes = shocks_by_step(draws, "shock")
         means = np.array([self.calm_mean, self.stressed_mean])
         volatilities = np.array([self.calm_volatility, self.stressed_volatility])
         stress_after = np.array([self.calm_exit, 1 - self.stressed_exit])

@@ -155,8 +155,8 @@ class Streams:
         matrix = np.asarray(correlation, dtype=float)
         parts = 1
         if isinstance(shock, ShockLaw):
-            summand, parts = law_facts(shock).as_sum()
-            laws = [summand] * len(np.atleast_1d(matrix))
+            term, parts = law_facts(shock).as_sum()
+            laws = [term] * len(np.atleast_1d(matrix))
             dependence = dependence or Elliptical()
         else:
             laws = list(shock)

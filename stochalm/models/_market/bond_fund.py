@@ -6,12 +6,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stochalm._curves import Rate
-from stochalm._support import Array, Parameters
-from stochalm.models._base import Draws
-from stochalm.models._rates.steps import LARGEST_SHOCK
+from stochalm._support import LARGEST_SHOCK, Array, Parameters
+from stochalm.models._base import Draws, Streams
 from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
-from stochalm.shocks._streams import Streams
 
 # What is left of a fund after a month in which the formula takes all of it, or more.
 _LEAST_GROWTH = 1e-12

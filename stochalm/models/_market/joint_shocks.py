@@ -16,8 +16,8 @@ import numpy as np
 from stochalm._support import Array
 from stochalm._support.correlation import correlation_factor
 from stochalm.dependence import Dependence
+from stochalm.models._base import Streams
 from stochalm.shocks._inputs import Drawing, Input, Place, inputs
-from stochalm.shocks._streams import Streams
 
 # Published matrices are rounded to three decimals.
 _CORRELATION_ROUNDING = 1e-3

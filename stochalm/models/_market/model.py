@@ -17,14 +17,13 @@ from stochalm._support.arrays import sums_of_steps
 from stochalm._support.derived import derived
 from stochalm._support.kinds import ByKind
 from stochalm.dependence import Dependence, Elliptical, GaussianCopula
-from stochalm.models._base import KINDS, Draws, Model
+from stochalm.models._base import KINDS, Draws, Model, Streams
 from stochalm.models._equity_index import EquityIndex, grid_of
 from stochalm.models._market.bond_fund import BondFund, FundMember
 from stochalm.models._market.joint_shocks import JointShocks, member_shocks
 from stochalm.models._rates.fields import Correlation, StepsPerYear
 from stochalm.shocks import Stable
 from stochalm.shocks._inputs import Drawing, SuppliedStreams
-from stochalm.shocks._streams import Streams
 
 if TYPE_CHECKING:
     import stablecore as sc

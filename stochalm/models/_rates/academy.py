@@ -9,15 +9,14 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve, rate_name
 from stochalm._scenarios import Fillable, Scenarios
-from stochalm._support import Array
+from stochalm._support import LARGEST_SHOCK, Array
 from stochalm.dependence import Dependence, Elliptical
-from stochalm.models._base import Draws
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.base import TREASURY_MATURITIES, RateModel, require_positive
 from stochalm.models._rates.fields import Correlation, PositiveRate, StepsPerYear
-from stochalm.models._rates.steps import HIGHEST_RATE, LARGEST_SHOCK, LOWEST_RATE, started_at
+from stochalm.models._rates.steps import HIGHEST_RATE, LOWEST_RATE, started_at
 from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
-from stochalm.shocks._streams import Streams
 
 
 def _december_2013() -> YieldCurve:

@@ -10,9 +10,8 @@ from pydantic import Field, model_validator
 from stochalm._curves import Maturities, YieldCurve, rate_name
 from stochalm._scenarios import Fillable, Scenarios
 from stochalm._support import Array
-from stochalm.models._base import Model
+from stochalm.models._base import Model, Streams
 from stochalm.models._rates.fields import StepsPerYear
-from stochalm.shocks._streams import Streams
 
 TREASURY_MATURITIES = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0)
 

@@ -9,8 +9,8 @@ from pydantic import Field
 
 from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
-from stochalm._support import Array, special
-from stochalm.models._base import Draws
+from stochalm._support import Array, shocks_by_step, special
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.fields import RootVolatility, Speed
 from stochalm.models._rates.short_rate import ShortRateModel
 from stochalm.models._rates.steps import (
@@ -19,11 +19,9 @@ from stochalm.models._rates.steps import (
     decay_integral,
     end_weight,
     running_total,
-    shocks_by_step,
     started_at,
 )
 from stochalm.shocks import Normal
-from stochalm.shocks._streams import Streams
 
 # Where Debye's expansion takes over, in the hypotenuse of a Bessel function's order and argument.
 _DEBYE_FROM = 100.0

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
 from stochalm.dependence import Dependence, Elliptical
-from stochalm.models._base import Draws
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.dmrp_curves import Dynamics, yields_at
 from stochalm.models._rates.fields import Correlation, LogVolatility, PositiveRate, Speed
 from stochalm.models._rates.short_rate import ShortRateModel
@@ -22,7 +22,6 @@ from stochalm.models._rates.steps import (
 )
 from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
-from stochalm.shocks._streams import Streams
 
 
 class DMRP(ShortRateModel):

@@ -21,13 +21,12 @@ from pydantic import Field, model_validator
 from stochalm._curves import Rate, YieldCurve
 from stochalm._scenarios import Fillable, Scenarios
 from stochalm._support import Array
-from stochalm.models._base import Draws
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.base import klein_curve
 from stochalm.models._rates.fields import FASTEST_SPEED, RateVolatility
 from stochalm.models._rates.short_rate import ShortRateModel
 from stochalm.models._rates.steps import autoregression, decay_integral, end_weight, running_total
 from stochalm.shocks import Normal
-from stochalm.shocks._streams import Streams
 
 # The forward rate over this many years stands for the instantaneous one.
 _INSTANT = 1e-6

@@ -7,15 +7,14 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve
 from stochalm._scenarios import Scenarios
-from stochalm._support import Array
+from stochalm._support import Array, shocks_by_step
 from stochalm.dependence import Dependence, Elliptical
-from stochalm.models._base import Draws
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.base import RateModel, require_positive
 from stochalm.models._rates.fields import Correlation, LogVolatility, PositiveRate, StepsPerYear
-from stochalm.models._rates.steps import LOWEST_RATE, grown, shocks_by_step
+from stochalm.models._rates.steps import LOWEST_RATE, grown
 from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
-from stochalm.shocks._streams import Streams
 
 _PROJECTED = (1.0, 10.0, 30.0)
 _SHOCKS = ("short_shock", "shock", "long_shock")

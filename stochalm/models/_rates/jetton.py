@@ -9,20 +9,13 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve, rate_maturities
 from stochalm._scenarios import Scenarios
-from stochalm._support import Array, Parameters
-from stochalm.models._base import Draws
+from stochalm._support import Array, Parameters, shocks_by_step
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.base import RateModel, klein_curve, require_positive
 from stochalm.models._rates.fields import LogVolatility, PositiveRate
-from stochalm.models._rates.steps import (
-    HIGHEST_RATE,
-    LOWEST_RATE,
-    grown,
-    shocks_by_step,
-    started_at,
-)
+from stochalm.models._rates.steps import HIGHEST_RATE, LOWEST_RATE, grown, started_at
 from stochalm.models._shocks import check_is_standard
 from stochalm.shocks import Normal, Shock
-from stochalm.shocks._streams import Streams
 
 # Appendix B: the weight of the 20-year yield at each maturity; the 1-year yield has the rest.
 _LONG_WEIGHTS = {1: 0.0, 2: 0.36, 5: 0.61, 7: 0.76, 10: 0.84, 20: 1.0}

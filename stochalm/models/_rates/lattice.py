@@ -11,11 +11,10 @@ from pydantic import Field, model_validator
 from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, bounded_exp
-from stochalm.models._base import Draws
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.fields import StepsPerYear
 from stochalm.models._rates.short_rate import ShortRateModel
 from stochalm.models._rates.steps import HIGHEST_RATE, running_total
-from stochalm.shocks._streams import Streams
 
 
 class Lattice(ShortRateModel):

@@ -10,9 +10,8 @@ from pydantic import Field, model_validator
 from stochalm._curves import Basis, YieldCurve, interpolate
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array
-from stochalm.models._base import Draws
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.base import RateModel
-from stochalm.shocks._streams import Streams
 
 # Jacobs's Slide 5: the chances of moving up to three curves either way, and those of the lowest
 # seven curves for a chain that is among the lowest three.

@@ -10,9 +10,8 @@ from pydantic import Field, model_validator
 from stochalm._curves import Rate, YieldCurve
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Parameters
-from stochalm.models._base import Draws
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.base import RateModel, klein_curve
-from stochalm.shocks._streams import Streams
 
 
 class Shift(Parameters):

@@ -4,20 +4,12 @@ import math
 
 import numpy as np
 
-from stochalm._support import Array, accumulate
-from stochalm.models._base import Draws
+from stochalm._support import LARGEST_SHOCK, Array, accumulate
 
 # A heavy-tailed shock can overflow exp. These limits, far outside any market, keep a century of
 # compound interest finite.
 LOWEST_RATE = 1e-12
 HIGHEST_RATE = 1e3
-LARGEST_SHOCK = 1e100
-
-
-def shocks_by_step(draws: Draws, name: str) -> Array:
-    """A finite copy of one shock, shaped (step, scenario)."""
-    values = np.asarray(draws[name], dtype=np.float64).T
-    return np.clip(values, -LARGEST_SHOCK, LARGEST_SHOCK, order="C")
 
 
 def started_at(start: float, shocks: Array) -> Array:

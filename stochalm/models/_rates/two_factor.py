@@ -14,8 +14,8 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate
 from stochalm._scenarios import Scenarios
-from stochalm._support import Array
-from stochalm.models._base import Draws
+from stochalm._support import Array, shocks_by_step
+from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.cir import SquareRootProcess
 from stochalm.models._rates.fields import (
     Correlation,
@@ -25,14 +25,8 @@ from stochalm.models._rates.fields import (
     Speed,
 )
 from stochalm.models._rates.short_rate import ShortRateModel
-from stochalm.models._rates.steps import (
-    autoregression,
-    decay_integral,
-    monthly_log_discounts,
-    shocks_by_step,
-)
+from stochalm.models._rates.steps import autoregression, decay_integral, monthly_log_discounts
 from stochalm.shocks import Normal
-from stochalm.shocks._streams import Streams
 
 _MONTH = 1 / 12
 # Past this a Riccati solution is on its way to infinity.

@@ -9,13 +9,13 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Basis, Maturities, Rate, YieldCurve, convert
 from stochalm._scenarios import Scenarios
-from stochalm._support import Array
+from stochalm._support import Array, shocks_by_step
 from stochalm._support.arrays import sums_of_steps
-from stochalm.models._base import Draws, History
+from stochalm.models._base import Draws, History, Streams
 from stochalm.models._process_model import ProcessModel, Resampled
 from stochalm.models._rates.base import RateModel, klein_curve, require_positive
 from stochalm.models._rates.fields import PositiveRate
-from stochalm.models._rates.steps import HIGHEST_RATE, LOWEST_RATE, shocks_by_step, started_at
+from stochalm.models._rates.steps import HIGHEST_RATE, LOWEST_RATE, started_at
 from stochalm.models._rates.yield_history import observed_yields
 from stochalm.models._shocks import FitMethod, ShockKind, check_carries_scale, fit_shock
 from stochalm.processes import Independent
@@ -23,7 +23,6 @@ from stochalm.processes._base import AnyProcess
 from stochalm.processes._facts import implied_shocks, resampled_changes
 from stochalm.processes._fitting import FittedProcess, ProcessFit, fit_process, independent_at
 from stochalm.shocks import Shock
-from stochalm.shocks._streams import Streams
 
 _PERIODS_A_YEAR = {"year": 1, "month": 12}
 # A walk on log(1 + I) could take a yield to -100%, where discount factors overflow.
