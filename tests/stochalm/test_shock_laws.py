@@ -2,6 +2,7 @@
 
 import pickle
 import tomllib
+import warnings
 from typing import Literal
 
 import mpmath as mp
@@ -221,6 +222,30 @@ def test_a_users_law_works_in_models_dumps_and_fits():
     assert type(alm.MGWP.fit(history, shocks="test-laplace").yield_shock) is Laplace
     month = Laplace(loc=1.2, scale=6).per_step(12)
     assert (month.loc, month.scale) == pytest.approx((0.1, 3**0.5))
+
+
+def test_a_new_law_needs_only_one_fit():
+    class ByMedian(Laplace):
+        kind: Literal["test-by-median"] = "test-by-median"
+
+        @classmethod
+        def fit(cls, values, *, fixed=None):
+            loc = np.median(values)
+            return cls(loc=loc, scale=np.abs(values - loc).mean())
+
+    returns = np.random.default_rng(1).laplace(0.005, 0.03, 301)
+    for family, history, field in [
+        (alm.models.EquityIndex, returns, "shock"),
+        (alm.models.LogWalk, alm.datasets.columns("treasury-30y"), "shock"),
+        (alm.MGWP, alm.datasets.columns("uk-dezoete"), "yield_shock"),
+    ]:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", alm.ReliabilityWarning)  # The likelihood has a corner.
+            model = family.fit(history, shocks="test-by-median")
+        law = getattr(model, field)
+        assert (law.loc, law.scale) == pytest.approx(
+            stats.laplace.fit(model.residuals(history)[field])
+        )
 
 
 def test_a_users_law_works_in_sweeps_and_attribution():
