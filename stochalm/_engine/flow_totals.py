@@ -25,12 +25,13 @@ class FlowTotals:
     @classmethod
     def of(cls, projection: Projection, ratios: Array | None) -> Self | None:
         def summed(amounts: Array) -> Array:
-            if ratios is None:
-                return np.array([amounts.sum(axis=0)])
             # Not by BLAS, whose rounding depends on the number of its threads.
-            return np.array(
-                [np.einsum("s,st", x, amounts) for x in (ratios, ratios * (ratios - 1))]
-            )
+            if ratios is not None:
+                factors = ratios, ratios * (ratios - 1)
+                return np.array([np.einsum("s,st", x, amounts) for x in factors])
+            same_in_all = not amounts.strides[0]  # As premiums are, by broadcasting.
+            total = amounts[0] * len(amounts) if same_in_all else np.einsum("st->t", amounts)
+            return np.array([total])
 
         sums = {name: summed(flow.amounts) for name, flow in projection.flows.items()}
         return cls(projection.time, sums) if sums else None

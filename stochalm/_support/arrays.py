@@ -22,9 +22,10 @@ def bounded_exp(logs: Array) -> Array:
 
 def extreme_scenarios(index: Array) -> NDArray[np.intp]:
     """The rows of a (scenario, time) array that leave the safe range, or are NaN."""
-    return np.flatnonzero(
-        ~((index.min(axis=1) > 1 / SAFE_INDEX) & (index.max(axis=1) < SAFE_INDEX))
-    )
+    if index.min() > 1 / SAFE_INDEX and index.max() < SAFE_INDEX:  # The usual case, and faster.
+        return np.empty(0, dtype=np.intp)
+    safe = (index.min(axis=1) > 1 / SAFE_INDEX) & (index.max(axis=1) < SAFE_INDEX)
+    return np.flatnonzero(~safe)
 
 
 def accumulate(changes: Array, start: float = 0.0) -> Array:

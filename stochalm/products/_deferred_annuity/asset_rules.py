@@ -62,12 +62,13 @@ class Prepayment(CappedRate):
         ndarray
             The share prepaid, shaped (year, scenario).
         """
-        gap = positive_part(coupon - current_coupon)
+        gap = np.asarray(coupon - current_coupon, dtype=float)
+        gap.clip(0.0, np.inf, out=gap)  # In place, since this is the busiest of the rules.
         rate = self.quadratic * POINTS**2 * gap
-        rate += self.linear * POINTS  # In place, since this is the busiest of the rules.
+        rate += self.linear * POINTS
         rate *= gap
         rate += self.base
-        return np.clip(rate, self.base, self.cap)
+        return np.clip(rate, self.base, self.cap, out=gap)
 
 
 class Reinvestment(Parameters):

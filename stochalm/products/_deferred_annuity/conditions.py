@@ -66,10 +66,11 @@ def _pool(company: Company, coupon: Array, later_coupons: Array) -> tuple[Array,
 
     current = later_coupons[:term]
     prepayment = np.broadcast_to(company.prepayment.rate(coupon, current), current.shape)
-    balances = np.zeros_like(later_coupons)
+    balances = np.empty_like(later_coupons)
+    balances[term:] = 0
     instalment = 1 / annuities.pop()
-    for balance, staying in zip(balances, 1 - prepayment, strict=False):
-        instalment *= staying
+    for balance, prepaid in zip(balances, prepayment, strict=False):
+        instalment *= 1 - prepaid
         np.multiply(instalment, annuities.pop(), out=balance)
 
     if years_left == 0:

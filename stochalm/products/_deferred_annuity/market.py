@@ -72,11 +72,13 @@ class Market(Parameters):
         """
         one_year, five_year, long = (self._yield(supplied, term) for term in _MATURITIES)
         rates = np.array([one_year, five_year, long + (self.mortgage_coupon - self.long)])
-        if not np.isfinite(rates).all():
+        lowest, highest = rates.min(axis=(0, 1)), rates.max(axis=(0, 1))
+        if not np.isfinite([lowest, highest]).all():
             raise ValueError("the scenarios have rates that are NaN or infinite")
-        limits = LOWEST_PROJECTED_RATE, HIGHEST_PROJECTED_RATE
-        held = np.any((rates < limits[0]) | (rates > limits[1]), axis=(0, 1))
-        return MarketRates(*rates.clip(*limits, out=rates)), np.asarray(held)
+        held = (lowest < LOWEST_PROJECTED_RATE) | (highest > HIGHEST_PROJECTED_RATE)
+        if held.any():
+            rates.clip(LOWEST_PROJECTED_RATE, HIGHEST_PROJECTED_RATE, out=rates)
+        return MarketRates(*rates), np.asarray(held)
 
     def _yield(self, supplied: Mapping[float, Array], maturity: float) -> Array:
         if maturity in supplied:

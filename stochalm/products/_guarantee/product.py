@@ -189,16 +189,12 @@ class MaturityGuarantee(Product):
     def project(self, scenarios: Scenarios) -> Outcomes:
         scenarios = scenarios.on_grid(self.horizon())
         fund, book = UnitFund(scenarios), self._book
-        claims = Flow(book.claims(fund).T, self._in_money("claim_ratio"))
-        discounted = Flow(
-            claims.discounted(self._discount_factors(scenarios)),
-            self._in_money("discounted_claim_ratio"),
-        )
-        premiums = Flow(
-            np.broadcast_to(book.premiums, claims.amounts.shape),
-            Quantity("Premiums", bounds=(0.0, book.premiums.sum()), basis="undiscounted"),
-            timing="start",
-        )
+        declared = self._flow_quantities
+        claims = Flow(book.claims(fund).T, declared["claims"])
+        factors = self._discount_factors(scenarios)
+        discounted = Flow(claims.discounted(factors), declared["discounted_claims"])
+        paid_in = np.broadcast_to(book.premiums, claims.amounts.shape)
+        premiums = Flow(paid_in, declared["premiums"], timing="start")
         outcomes = {
             "claim_ratio": sum_rows(claims.amounts.T) / book.sum_assured,
             "discounted_claim_ratio": sum_rows(discounted.amounts.T) / book.sum_assured,
@@ -211,10 +207,18 @@ class MaturityGuarantee(Product):
             no_mean = dict.fromkeys(["discounted_claims", "discounted_claim_ratio"], (False, True))
         return Projection(outcomes, scenarios.time[1:], flows, no_mean)
 
-    def _in_money(self, outcome: str) -> Quantity:
-        ratio = self._quantity(outcome)
-        most = ratio.bounds[1] * self.sum_assured
-        return Quantity("Claims", bounds=(0.0, most), basis=ratio.basis)
+    @derived
+    def _flow_quantities(self) -> dict[str, Quantity]:
+        def in_money(ratio: Quantity) -> Quantity:
+            most = ratio.bounds[1] * self.sum_assured
+            return Quantity("Claims", bounds=(0.0, most), basis=ratio.basis)
+
+        all_premiums = self._book.premiums.sum()
+        return {
+            "claims": in_money(self._quantity("claim_ratio")),
+            "discounted_claims": in_money(self._quantity("discounted_claim_ratio")),
+            "premiums": Quantity("Premiums", bounds=(0.0, all_premiums), basis="undiscounted"),
+        }
 
     @keeps_usual_meanings
     def measures(self, outcomes: Outcomes) -> dict[str, Estimate]:
