@@ -27,7 +27,7 @@ _TIME_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
-class Fillable:
+class InPlaceSeries:
     """A deferred series that can be written straight into a larger array, which saves a copy."""
 
     shape: tuple[int, int]
@@ -134,7 +134,7 @@ class Scenarios(Displayed):
 
     def _find_count(self) -> int:
         for values in self._series.values():
-            if isinstance(values, Fillable):
+            if isinstance(values, InPlaceSeries):
                 return values.shape[0]
         ready = [values for values in self._series.values() if not callable(values)]
         return len(np.atleast_2d(ready[0] if ready else _read(self._series, self.names[0])))
@@ -437,11 +437,11 @@ def gather(blocks: Iterator[Scenarios], count: int) -> Scenarios:
             return complete(block)
         for whole, part in ((series, block._series), (log_changes, block._log_changes)):
             for name, given in part.items():
-                values = given if isinstance(given, Fillable) else _read(part, name)
+                values = given if isinstance(given, InPlaceSeries) else _read(part, name)
                 if first == 0:
                     whole[name] = np.empty((count, values.shape[1]), order="F")
                 rows = whole[name][first : first + len(block)]
-                if isinstance(values, Fillable):
+                if isinstance(values, InPlaceSeries):
                     values.fill(rows)
                 else:
                     rows[:] = values

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve, rate_name
-from stochalm._scenarios import Fillable, Scenarios
+from stochalm._scenarios import InPlaceSeries, Scenarios
 from stochalm._support import LARGEST_SHOCK, Array
 from stochalm.dependence import Dependence, Elliptical
 from stochalm.models._base import Draws, Streams
@@ -145,7 +145,7 @@ class Academy(RateModel):
                 part.clip(self.floor, HIGHEST_RATE, out=part)
 
         shape = len(long), long.shape[1]
-        series = {rate_name(m): Fillable(shape, partial(fill, m)) for m in self.maturities}
+        series = {rate_name(m): InPlaceSeries(shape, partial(fill, m)) for m in self.maturities}
         return self._scenarios(len(long), series)
 
     @np.errstate(over="ignore")

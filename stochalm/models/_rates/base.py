@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stochalm._curves import Maturities, YieldCurve, rate_name
-from stochalm._scenarios import Fillable, Scenarios
+from stochalm._scenarios import InPlaceSeries, Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Model, Streams
 from stochalm.models._rates.fields import StepsPerYear
@@ -52,8 +52,8 @@ class RateModel(Model):
 
 
 def _transposed(values: Series) -> Series:
-    if isinstance(values, Fillable):
-        return Fillable(values.shape[::-1], lambda out: values.fill(out.T))
+    if isinstance(values, InPlaceSeries):
+        return InPlaceSeries(values.shape[::-1], lambda out: values.fill(out.T))
     return (lambda: values().T) if callable(values) else values.T
 
 

@@ -19,7 +19,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve
-from stochalm._scenarios import Fillable, Scenarios
+from stochalm._scenarios import InPlaceSeries, Scenarios
 from stochalm._support import Array
 from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.base import klein_curve
@@ -81,7 +81,7 @@ class _Gaussian(ShortRateModel):
 
         x = cache(lambda: rates() - mean[:, None])
         return self._short_rate_scenarios(
-            Fillable((time.size, shocks.shape[1]), rates),
+            InPlaceSeries((time.size, shocks.shape[1]), rates),
             lambda: self._curves(time[:, None], x()),
             lambda: self._log_discounts(time, x()),
         )

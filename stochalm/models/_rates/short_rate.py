@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from stochalm._curves import Maturities, convert, pricing_terms, yields_from_prices
-from stochalm._scenarios import Fillable, Scenarios
+from stochalm._scenarios import InPlaceSeries, Scenarios
 from stochalm._support import Array, bounded_exp
 from stochalm.models._rates.base import TREASURY_MATURITIES, RateModel, Series
 from stochalm.models._rates.fields import StepsPerYear
@@ -31,7 +31,7 @@ class ShortRateModel(RateModel):
 
     def _short_rate_scenarios(
         self,
-        rates: Array | Fillable,
+        rates: Array | InPlaceSeries,
         curves: Callable[[], Array],
         log_discounts: Callable[[], Array],
     ) -> Scenarios:
