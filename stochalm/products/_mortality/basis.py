@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from stochalm._support import Array
-from stochalm.products._mortality.rates import AgeTable, Makeham
+from stochalm.products._mortality.rates import AgeTable, Makeham, rates_at
 
 Sex: TypeAlias = Literal["male", "female"]
 SEXES: tuple[Sex | None, ...] = (None, "male", "female")
@@ -66,5 +66,7 @@ def _by_sex_and_age(rates: Rates, ages: int) -> Array:
     values = np.empty((len(SEXES), ages))
     for row, sex in zip(values, SEXES, strict=True):
         own = rates.get(sex, math.nan) if isinstance(rates, dict) else rates  # type: ignore[arg-type]
-        row[:] = own._at(np.arange(float(ages))) if isinstance(own, AgeTable | Makeham) else own
+        row[:] = (
+            rates_at(own, np.arange(float(ages))) if isinstance(own, AgeTable | Makeham) else own
+        )
     return values

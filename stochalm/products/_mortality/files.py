@@ -13,7 +13,7 @@ from stochalm._support import Array, Parameters, warn
 from stochalm._tables import InputTable, ReadOptions, quoted
 from stochalm.products._mortality.basis import Rates, Sex
 from stochalm.products._mortality.columns import MORTALITY, SEX_WORDS, Purpose, age_table
-from stochalm.products._mortality.rates import AgeTable, Makeham
+from stochalm.products._mortality.rates import AgeTable, Makeham, rates_at
 from stochalm.products._mortality.xtbml import is_xml, read_xtbml
 
 # What the Society of Actuaries' own CSV and Excel files write above the ages.
@@ -179,7 +179,7 @@ def _doubt(rates: AgeTable, source: object, purpose: Purpose, options: _Options)
     if purpose is not MORTALITY:
         return
     ages = np.arange(float(rates.first_age), rates.last_age + 1)
-    q = rates._at(ages)
+    q = rates_at(rates, ages)
     # Infants' rates fall steeply, and a table may close at 1.
     leaps = (q[1:] > _LEAP * q[:-1]) | (q[:-1] > _LEAP * q[1:])
     if (leaps := leaps & (ages[1:] > 1) & ((q[1:] < 1) | (ages[1:] < ages[-1]))).any():
@@ -189,7 +189,7 @@ def _doubt(rates: AgeTable, source: object, purpose: Purpose, options: _Options)
             "a slip, or a 0 that marks a missing value"
         )
     # Rates in percent stay below 1 until old age, so a short table may not give itself away.
-    if not options.per and (ratio := np.min(q / Makeham()._at(ages))) > _DOUBTFUL_RATIO:
+    if not options.per and (ratio := np.min(q / rates_at(Makeham(), ages))) > _DOUBTFUL_RATIO:
         warn(
             f"{source}: every rate is at least {ratio:.0f} times what is usual at its age. If they "
             "are in percent or per thousand, set per = 100 or per = 1000; per = 1 confirms them"

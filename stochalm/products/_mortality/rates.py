@@ -30,10 +30,6 @@ class AgeTable(Parameters):
         """The age of the last rate."""
         return self.first_age + len(self.rates) - 1
 
-    def _at(self, ages: Array) -> Array:
-        """The end rates hold beyond the ends. ``Mortality.fault`` says when that will not do."""
-        return np.take(self.rates, ages.astype(np.intp) - self.first_age, mode="clip")
-
 
 class Makeham(Parameters):
     """Makeham's law: the force of mortality at age x is ``a + b c^x``.
@@ -48,7 +44,11 @@ class Makeham(Parameters):
     )
     c: float = Field(default=1.124, gt=1, le=2, description="Factor by which that grows a year.")
 
-    def _at(self, ages: Array) -> Array:
-        """q(x): one less the exponential of minus the force integrated from x to x + 1."""
-        integral = self.a + self.b * self.c**ages * (self.c - 1) / math.log(self.c)
-        return -np.expm1(-integral)
+
+def rates_at(rates: AgeTable | Makeham, ages: Array) -> Array:
+    """A table's end rates hold beyond its ends. ``Mortality.fault`` says when that will not do."""
+    if isinstance(rates, AgeTable):
+        return np.take(rates.rates, ages.astype(np.intp) - rates.first_age, mode="clip")
+    # q(x) is one less the exponential of minus the force integrated from x to x + 1.
+    integral = rates.a + rates.b * rates.c**ages * (rates.c - 1) / math.log(rates.c)
+    return -np.expm1(-integral)
