@@ -24,10 +24,10 @@ from stochalm._engine.blocks import DEFAULT_SCENARIOS
 from stochalm._engine.memory import require_memory
 from stochalm._report.calibration_tables import calibration_tables
 from stochalm._report.document import Text
-from stochalm._report.parameters import plain
 from stochalm._report.review_tables import review_blocks
 from stochalm._scenarios import ScenarioFile, Scenarios, gather, write_scenarios
 from stochalm._studies import load_model
+from stochalm._studies.files.fields import json_fields
 from stochalm._support import whole_number
 from stochalm._tables import ReadOptions
 from stochalm.checks import load_history
@@ -148,7 +148,7 @@ def command(
         about = {"format": 1, "version": __version__, "source": source, "seed": seed}
         size = {"scenarios": len(paths), "years": float(paths.time[-1]), "series": paths.names}
         settings = {"history": history or None, "confidence": confidence, "margin": margin}
-        parameters = {"model": None if model is None else plain(model)}
+        parameters = {"model": None if model is None else json_fields(model)}
         calibrated = {"calibration": asdict(calibrations[source]) if calibrations else None}
         show_json(about | size | settings | _document(found) | calibrated | parameters)
         return

@@ -9,6 +9,7 @@ import typer
 #: For each subcommand, the module with its ``command`` function, and its line in the help.
 COMMANDS = {
     "run": ("run", "Project a study's product under each of its models."),
+    "report": ("report", "Draw a stored run's page again."),
     "init": ("init", "Write a commented copy of a bundled study to edit."),
     "list": ("listing", "List the studies, models, products and data sets."),
     "fit": ("fit", "Fit a law to a series, and test whether it suits the data."),

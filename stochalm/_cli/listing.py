@@ -1,5 +1,6 @@
 """``stochalm list``: what is bundled or added by plug-ins, and the parameters of each."""
 
+import json
 import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Annotated
@@ -9,8 +10,8 @@ import typer
 from stochalm import datasets, models, products
 from stochalm._cli.output import note, show
 from stochalm._report.document import Code, Table, Text
-from stochalm._report.parameters import as_toml, parameter_values
 from stochalm._studies import bundled_studies
+from stochalm._studies.files.fields import parameter_values
 from stochalm._studies.files.refusals import unknown
 from stochalm._studies.files.toml_files import read_toml
 from stochalm._support import Parameters
@@ -61,7 +62,7 @@ def command(
 
 def _as_file(owner: Parameters, values: Mapping[str, object]) -> str:
     """Each key under its description. One that has no value is named in a comment."""
-    lines = {key: f"{key} = {as_toml(item)}" for key, item in values.items()}
+    lines = {key: f"{key} = {_as_toml(item)}" for key, item in values.items()}
     given = {key.partition(".")[0] for key in values}
     for key, field in type(owner).model_fields.items():
         if key not in given:
@@ -75,6 +76,16 @@ def _as_file(owner: Parameters, values: Mapping[str, object]) -> str:
         paragraphs[-1].append(line)
         previous = words
     return "\n\n".join(map("\n".join, paragraphs))
+
+
+def _as_toml(value: object) -> str:
+    """A value as a study file would spell it."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_as_toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        separator = ",\n  " if value and isinstance(value[0], list | Mapping) else ", "
+        return "[" + separator.join(map(_as_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _defaults(name: str, kind: type[Parameters]) -> str:

@@ -1,6 +1,5 @@
 """``stochalm run``: a study, to the terminal and to a report's folder."""
 
-from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
@@ -14,25 +13,17 @@ from stochalm._cli.options import (
     SheetOption,
     whole_count,
 )
-from stochalm._cli.output import note, show, show_json, show_raw
+from stochalm._cli.output import note, show, show_raw
 from stochalm._engine import connect
 from stochalm._report.document import Text
-from stochalm._report.ledgers import (
-    WORST,
-    Ledger,
-    check_ledger_label,
-    find_ledgers,
-    ledger_csv,
-    ledger_table,
-)
 from stochalm._report.page import require_page_extra
 from stochalm._report.study import analysis_tables, tables
-from stochalm._report.study_data import files_named, results_document
-from stochalm._report.study_files import write_study_files
-from stochalm._studies import StudyResult
 from stochalm._studies.analyses.running import run_loaded
-from stochalm._studies.files.loading import load_study
+from stochalm._studies.files.loading import Study, load_study
 from stochalm._studies.files.schema import ScenarioFileTable
+from stochalm._studies.record.format import Record
+from stochalm._studies.record.ledgers import WORST, check_ledger_label, find_ledgers, ledger_csv
+from stochalm._studies.record.making import record_of
 from stochalm._support.files import require_writable
 
 
@@ -101,36 +92,39 @@ def command(
         check_ledger_label(loaded, ledger, count)
     try:
         with nullcontext() if scheduler is None else connect(scheduler) as executor:
-            answer = run_loaded(loaded, count, seed, focus, workers, executor)
+            found = run_loaded(loaded, count, seed, focus, workers, executor)
     finally:  # Only now has a scenario file been read to its end.
         for line in loaded.notes():
             note(line)
-    ledgers = [] if ledger is None else find_ledgers(answer, ledger)
+    record = record_of(found, [] if ledger is None else find_ledgers(found, ledger))
     try:
-        if out is not None:
-            write_study_files(answer, out, ledgers)
+        if out is not None:  # Most runs need none of these modules.
+            from stochalm._report.study_files import write_study_files
+            from stochalm._studies.record.gathering import with_evidence
+
+            record = with_evidence(record, found)
+            write_study_files(found, record, out)
     finally:  # A long run's figures are worth having even if the disk is full.
         if json:
-            show_json(results_document(answer, ledgers))
+            show_raw([record.to_json()])
         elif csv:
-            show_raw(ledger_csv(ledgers))
+            show_raw(ledger_csv(record.ledgers))
         else:
-            _show_tables(answer, ledgers)
+            _show_tables(record, loaded)
     if out is not None:
         note(f"Wrote {out / 'report.html'}, with results.json and outcomes.csv beside it.")
 
 
-def _show_tables(answer: StudyResult, ledgers: Sequence[Ledger]) -> None:
-    study = answer._study
-    show(Text(f"{study.title}\n{tables.scope(answer)}"))
-    if ledgers:
-        show(*(ledger_table(ledger, study.product) for ledger in ledgers))
+def _show_tables(record: Record, study: Study) -> None:
+    show(Text(f"{record.title}\n{tables.scope(record)}"))
+    if record.ledgers:
+        show(*tables.ledger_tables(record))
         return
-    show(tables.key_table(answer), tables.models_table(answer))
-    show(*map(Text, filter(None, [study.file.description, study.product.describe()])))
-    if len(answer._key_measures) < len(answer._quantities):
-        show(tables.measures_table("All measures", answer.measures, answer._quantities))
+    show(tables.key_table(record), tables.models_table(record))
+    show(*map(Text, filter(None, [record.description, study.product.describe()])))
+    if len(record.key_measures) < len(record.measures):
+        show(tables.measures_table("All measures", record.results, record.quantities))
     # The units of a bundled book are arbitrary.
-    if files_named(study) or study.file.currency:
-        show(*tables.money_tables(answer))
-    show(*tables.focus_tables(answer.results), *analysis_tables.analysis_blocks(answer))
+    if study.files_named() or record.currency:
+        show(*tables.money_tables(record))
+    show(*tables.focus_tables(record.focusing), *analysis_tables.analysis_blocks(record))

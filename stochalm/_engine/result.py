@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from stochalm._engine.blocks import WEIGHT, prepare
 from stochalm._engine.flow_totals import FlowTotals
@@ -91,14 +91,8 @@ class Result(Displayed):
         There is a row for each step of the product's grid, indexed by ``time``, the step's end in
         years. It is empty for a product without flows, and reading it warns if a flow has no mean.
         """
-        import pandas as pd
-
-        if lacking := run_facts(self).flows_without_mean:
-            warn(
-                f"no mean exists under this model for the cash flow(s) {', '.join(lacking)}, so "
-                "those columns describe these scenarios only"
-            )
-        return pd.DataFrame(dict(self._mean_flows), index=pd.Index(self._flow_time, name="time"))
+        lacking = run_facts(self).flows_without_mean
+        return flow_table(self._flow_time, self._mean_flows, lacking, "this model")
 
     def measures(self) -> dict[str, Estimate]:
         """The product's standard figures.
@@ -300,6 +294,20 @@ class Result(Displayed):
         weights = None if self.weights is None else self.weights[rows]
         part = RunOutcomes(outcomes, weights, self._no_mean)
         return part if weights is None else GuardedOutcomes(part)
+
+
+def flow_table(
+    time: ArrayLike, means: Mapping[str, ArrayLike], without_mean: list[str], model: str
+) -> pd.DataFrame:
+    """``Result.cash_flows``, of a run or of its stored results."""
+    import pandas as pd
+
+    if without_mean:
+        warn(
+            f"no mean exists under {model} for the cash flow(s) {', '.join(without_mean)}, so "
+            "those columns describe these scenarios only"
+        )
+    return pd.DataFrame(dict(means), index=pd.Index(np.asarray(time, dtype=float), name="time"))
 
 
 def result_of_run(

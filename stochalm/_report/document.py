@@ -74,11 +74,3 @@ class Chart:
 
 
 Block = Text | Notice | Code | Table | Chart
-
-
-@dataclass(frozen=True)
-class Section:
-    """Blocks under a heading."""
-
-    title: str
-    blocks: Sequence[Block]

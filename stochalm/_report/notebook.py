@@ -1,6 +1,7 @@
 """What a notebook shows: the report's tables and charts, for one object at a time."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +10,6 @@ from stochalm._engine import Result
 from stochalm._fits.comparison import Comparison
 from stochalm._fits.law_curves import form_of
 from stochalm._fits.series import SeriesFit
-from stochalm._report.calibration_tables import calibration_tables
 from stochalm._report.charts import plot_chart
 from stochalm._report.document import Block, Chart, Notice, Table, Text
 from stochalm._report.fit_charts import ranking_chart
@@ -19,14 +19,25 @@ from stochalm._report.page import render_fragment
 from stochalm._report.series_fit.page import shocks_charts, values_charts
 from stochalm._report.series_fit.wording import summary
 from stochalm._report.study import analysis_charts, analysis_tables, outcome_charts, tables
-from stochalm._report.study.fan_charts import fan_chart
+from stochalm._report.study.scenario_charts import fan_chart
 from stochalm._scenarios import Scenarios
-from stochalm._studies import Attribution, StoredResults, StudyResult, Sweep, Uncertainty
+from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
 from stochalm._studies.analyses.results import reported_measures
 from stochalm._studies.analyses.trials import shown_as
 from stochalm._studies.files.refusals import unknown
-from stochalm._studies.record.fans import Fan, main_series
-from stochalm._studies.record.plain_scenarios import MOST_SCENARIOS
+from stochalm._studies.record.evidence import (
+    MOST_SCENARIOS,
+)
+from stochalm._studies.record.format import (
+    Record,
+)
+from stochalm._studies.record.gathering import fan_of, main_series, tail_of
+from stochalm._studies.record.making import (
+    attribution_entry,
+    record_of,
+    sweep_entry,
+    uncertainty_entry,
+)
 from stochalm._support.reliability import recorded
 from stochalm._tables import counted
 from stochalm.processes import Estimation
@@ -35,7 +46,6 @@ from stochalm.processes._facts import fit_facts
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ENDS = ("Start", "End")
 _LEVELS = (0.005, 0.05, 0.5, 0.95, 0.995)
 
 
@@ -59,21 +69,24 @@ def _chart(shown: object, choice: str | None) -> Chart:
         case Comparison():
             return ranking_chart(shown)
         case Result():
-            return outcome_charts.tail_chart({"": shown}, shown.product)
-        case StudyResult() | StoredResults():
-            if choice is not None and choice not in shown._quantities:
-                raise ValueError(unknown("measure", choice, shown._quantities))
+            return outcome_charts.tail_chart({"": tail_of(shown)})
+        case StudyResult():
+            return _chart(record_of(shown), choice)
+        case Record():
+            if choice is not None and choice not in shown.measures:
+                raise ValueError(unknown("measure", choice, shown.measures))
             return outcome_charts.comparison_chart(shown, choice)
         case Sweep():
-            return analysis_charts.heat_map(shown)
+            return analysis_charts.heat_map(sweep_entry(shown))
         case Attribution():
-            return analysis_charts.waterfall(shown, *_ENDS)
+            return analysis_charts.waterfall(attribution_entry(shown))
         case Uncertainty():
-            return analysis_charts.refit_histogram(shown)
+            return analysis_charts.refit_histogram(uncertainty_entry(shown))
         case Scenarios():
             if choice is not None and choice not in shown:
                 raise ValueError(unknown("series", choice, shown.names))
-            fan = Fan.of(shown, choice or main_series(shown)[0])
+            name = choice or main_series(shown)
+            fan = fan_of(shown, name, shown[name])
             title = f"{fan.quantity}: the median, and the middle 50%, 90% and 99%"
             return fan_chart(title, fan, fan.quantiles, 0)
     raise TypeError(f"there is no chart of a {type(shown).__name__}")
@@ -94,20 +107,22 @@ def _blocks(shown: object) -> Iterator[Block]:
         case Result():
             yield from _result(shown)
         case StudyResult():
-            yield Text(f"{shown._study.title}. {tables.scope(shown)}.")
+            yield from _blocks(record_of(shown))
+        case Record():
+            yield Text(f"{shown.title}. {tables.scope(shown)}.")
             yield from map(Notice, shown.warnings)
-            yield tables.key_table(shown)
-            yield tables.measures_table("All measures", shown.measures, shown._quantities)
-            yield from tables.focus_tables(shown.results)
+            yield from (
+                tables.key_table(shown),
+                tables.measures_table("All measures", shown.results, shown.quantities),
+            )
+            yield from tables.focus_tables(shown.focusing)
             yield from analysis_tables.analysis_blocks(shown)
-        case StoredResults():
-            yield from _stored(shown)
         case Sweep():
-            yield analysis_tables.sweep_table(shown)
+            yield analysis_tables.sweep_table(sweep_entry(shown))
         case Attribution():
-            yield analysis_tables.attribution_table(shown, *_ENDS)
+            yield analysis_tables.attribution_table(attribution_entry(shown))
         case Uncertainty():
-            yield from analysis_tables.uncertainty_blocks(shown)
+            yield from analysis_tables.uncertainty_blocks(uncertainty_entry(shown))
         case Scenarios():
             yield _scenarios(shown)
 
@@ -121,22 +136,9 @@ def _result(result: Result) -> Iterator[Block]:
         {name: measures},
         {each: shown_as(result.product, each) for each in measures},
     )
-    yield from tables.focus_tables({name: result})
+    if focusing := result.focusing():
+        yield from tables.focus_tables({name: asdict(focusing)})
     yield from map(Notice, dict.fromkeys(str(warning.message) for warning in caught))
-
-
-def _stored(stored: StoredResults) -> Iterator[Block]:
-    document = stored.document
-    yield from map(Notice, stored.warnings)
-    title = "; ".join([stored.title, *tables.basis(stored.valuation_date, stored.currency)])
-    yield tables.measures_table(title, stored.measures, stored._quantities)
-    yield from calibration_tables(stored.calibrations)
-    for entry, sweep in zip(document["sweeps"], stored.sweeps, strict=True):
-        yield analysis_tables.sweep_table(sweep, entry["model"])
-    for entry, gap in zip(document["attributions"], stored.attributions, strict=True):
-        yield analysis_tables.attribution_table(gap, entry["start"], entry["end"])
-    for entry, ranges in zip(document["uncertainties"], stored.uncertainties, strict=True):
-        yield from analysis_tables.uncertainty_blocks(ranges, entry["model"])
 
 
 def _scenarios(scenarios: Scenarios) -> Table:

@@ -1,12 +1,11 @@
 """One self-contained HTML page: no script, and nothing fetched from elsewhere."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from stablecore import __version__
 from stochalm._report.charts import as_svg
-from stochalm._report.document import Block, Section
+from stochalm._report.document import Block
 from stochalm._support import require_extra
 from stochalm._text import printable
 
@@ -17,13 +16,13 @@ def require_page_extra() -> None:
     require_extra("matplotlib", "report")
 
 
-def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
-    """The page as text. Sections without blocks are left out."""
+def render_page(
+    title: str, subtitle: str, sections: Mapping[str, Iterable[Block]], version: str
+) -> str:
+    """The page as text, from the blocks under each heading. Empty sections are left out."""
     require_page_extra()
-    sections = [section for section in sections if section.blocks]
-    return _render(
-        "page.html", title=title, subtitle=subtitle, sections=sections, version=__version__
-    )
+    filled = [(name, blocks) for name, each in sections.items() if (blocks := list(each))]
+    return _render("page.html", title=title, subtitle=subtitle, sections=filled, version=version)
 
 
 def render_fragment(blocks: Sequence[Block]) -> str | None:

@@ -2,16 +2,21 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
 
 from stochalm._engine import Result
-from stochalm._report.ledgers import Ledger
-from stochalm._report.study_data import outcomes_csv, results_document
+from stochalm._report.study.page import study_page
 from stochalm._studies.analyses.results import StudyResult, as_study_result
-from stochalm._studies.record.stored import OUTCOMES_FILE, RESULTS_FILE
-from stochalm._support.files import write_together
-from stochalm._text import to_json
+from stochalm._studies.record.evidence import FullRecord
+from stochalm._studies.record.format import RESULTS_FILE, blaming, read_results
+from stochalm._studies.record.gathering import with_evidence
+from stochalm._studies.record.making import record_of
+from stochalm._studies.record.outcomes import OUTCOMES_FILE, outcomes_csv
+from stochalm._support.files import atomic_write, no_writers, write_together
+
+PAGE_FILE = "report.html"
 
 
 def write_report(
@@ -61,18 +66,34 @@ def write_report(
         raise ValueError(
             "a study's title and measures are those of its file, as are its date and currency"
         )
-    write_study_files(result, Path(folder), ())
+    write_study_files(result, with_evidence(record_of(result), result), Path(folder))
 
 
-def write_study_files(answer: StudyResult, folder: Path, ledgers: Sequence[Ledger]) -> None:
-    """The three files, with any ``ledgers`` in the page and the JSON."""
-    from stochalm._report.study.page import study_page  # Most runs need none of its modules.
-
+def write_study_files(found: StudyResult, record: FullRecord, folder: Path) -> None:
+    """The page is drawn from the stored text, so that ``redraw_page`` gives the same one."""
+    text = record.to_json()
+    page = study_page(FullRecord.from_json(text))
     write_together(
-        folder,
-        {
-            "report.html": study_page(answer, ledgers),
-            OUTCOMES_FILE: outcomes_csv(answer),
-            RESULTS_FILE: to_json(results_document(answer, ledgers)),
-        },
+        folder, {PAGE_FILE: page, OUTCOMES_FILE: outcomes_csv(found), RESULTS_FILE: text}
     )
+
+
+def redraw_page(folder: Path) -> Path:
+    """Write the page again from the folder's results.json, and return its path."""
+    path, page = folder / RESULTS_FILE, folder / PAGE_FILE
+    if not folder.is_dir():
+        raise ValueError(
+            f"{folder} is not a folder" if folder.exists() else f"there is no folder {folder}"
+        )
+    # The lock outlasts the draft, so that no run replaces the results before the page is in place.
+    with ExitStack() as later, atomic_write(page) as draft:
+        later.enter_context(no_writers(folder))
+        text, document = read_results(path)
+        if "results" in document and "evidence" not in document:
+            raise ValueError(
+                f"{path} does not hold what a page needs, because an earlier release wrote it, or "
+                "--json without --out; to get the page, run the study again with --out"
+            )
+        with blaming(path):
+            draft.write_bytes(study_page(FullRecord.from_json(text)).encode())
+    return page

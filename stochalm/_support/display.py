@@ -16,8 +16,12 @@ def display(module: str) -> ModuleType:
 class Displayed:
     """What a notebook shows as a table. ``_report.notebook`` must know the class."""
 
+    def _shown(self) -> object:
+        """What stands for this object in its tables and charts."""
+        return self
+
     def _repr_html_(self) -> str | None:
-        return cast("str | None", display("notebook").html(self))
+        return cast("str | None", display("notebook").html(self._shown()))
 
     def _plot(self, axes: "Axes | None", choice: str | None = None) -> "Axes":
-        return cast("Axes", display("notebook").plot(self, axes, choice))
+        return cast("Axes", display("notebook").plot(self._shown(), axes, choice))

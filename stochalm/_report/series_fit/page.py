@@ -6,7 +6,7 @@ import stablecore as sc
 from stochalm._fits.law_curves import charted_laws, form_of
 from stochalm._fits.series import SeriesFit, student_rival
 from stochalm._fits.verdicts import describe
-from stochalm._report.document import Block, Chart, Notice, Section, Text
+from stochalm._report.document import Block, Chart, Notice, Text
 from stochalm._report.fit_charts import fit_charts, ranking_chart, tail_charts
 from stochalm._report.fit_tables import estimation_table
 from stochalm._report.page import render_page
@@ -21,15 +21,16 @@ def fit_page(result: SeriesFit, source: str, seed: int) -> str:
     return render_page(
         f"{'Models' if result.comparison else 'A stable law'} for {Path(source).name}",
         wording.description(result),
-        [
-            Section("Verdict", [*wording.answer(result), *map(Notice, result.warnings)]),
-            Section("Models compared", _comparison(result)),
-            Section("The best model", _best_process(result)),
-            Section("The stable law", wording.estimates(result)),
-            Section("The data beside the laws", list(values_charts(result).values())),
-            Section("Tests", wording.tests(result)),
-            Section("The file", [Text(" ".join([origin, *result.notes]))]),
-        ],
+        {
+            "Verdict": [*wording.answer(result), *map(Notice, result.warnings)],
+            "Models compared": _comparison(result),
+            "The best model": _best_process(result),
+            "The stable law": wording.estimates(result),
+            "The data beside the laws": values_charts(result).values(),
+            "Tests": wording.tests(result),
+            "The file": [Text(" ".join([origin, *result.notes]))],
+        },
+        sc.__version__,
     )
 
 

@@ -7,9 +7,13 @@ import numpy as np
 from stochalm._report.charts import colour, drawable, label_axis, literal
 from stochalm._report.document import Chart
 from stochalm._report.numbers import estimate_writer, interval
-from stochalm._report.parameters import in_brief
-from stochalm._report.study.analysis_tables import sweep_title
-from stochalm._studies import Attribution, Sweep, Uncertainty
+from stochalm._report.study.analysis_tables import attribution_levels, sweep_title
+from stochalm._studies.files.fields import in_brief
+from stochalm._studies.record.format import (
+    AttributionEntry,
+    SweepEntry,
+    UncertaintyEntry,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,17 +23,17 @@ _MOST_COLUMNS, _MOST_ROWS = 7, 12
 _LEVEL_COLOUR = "#5b6673"
 
 
-def holds_figures(sweep: Sweep) -> bool:
+def holds_figures(sweep: SweepEntry) -> bool:
     """Whether the heat map shows all that the table would."""
     *rows, columns = map(len, sweep.axes.values())
     return columns <= _MOST_COLUMNS and all(count <= _MOST_ROWS for count in rows)
 
 
-def heat_map(sweep: Sweep, model: str = "") -> Chart:
+def heat_map(sweep: SweepEntry) -> Chart:
     """The first of two parameters runs down the map. A single one makes a strip."""
     *rest, (across, columns) = sweep.axes.items()
     down, rows = rest[0] if rest else ("", ())
-    unit, estimates = sweep._quantity.unit, list(sweep.estimates.values())
+    unit, estimates = sweep.quantity.unit, list(sweep.estimates.values())
     values = np.reshape([estimate.value for estimate in estimates], (-1, len(columns)))
     write = estimate_writer(unit, estimates)
     finite = values[np.isfinite(values)]
@@ -62,7 +66,7 @@ def heat_map(sweep: Sweep, model: str = "") -> Chart:
         axes.spines[:].set_visible(False)
 
     return Chart(
-        sweep_title(sweep, model),
+        sweep_title(sweep),
         draw,
         caption=f"Darker is higher. Each cell has {sweep.scenarios:,} scenarios on the same random "
         "numbers, and a 95% interval for simulation error.",
@@ -71,10 +75,10 @@ def heat_map(sweep: Sweep, model: str = "") -> Chart:
     )
 
 
-def waterfall(gap: Attribution, start: str, end: str) -> Chart:
+def waterfall(gap: AttributionEntry) -> Chart:
     """The two models as bars from zero, with each step as a bar from the level before it."""
-    levels = drawable(np.nan_to_num([gap.start.value, *(s.estimate.value for s in gap.steps)]))
-    labels = [start, *(step.parameter for step in gap.steps), end]
+    levels = drawable(np.nan_to_num([each.value for each in attribution_levels(gap)]))
+    labels = [gap.start, *(step.parameter for step in gap.steps), gap.end]
 
     def draw(axes: "Axes") -> None:
         changes = np.diff(levels)
@@ -88,10 +92,10 @@ def waterfall(gap: Attribution, start: str, end: str) -> Chart:
         axes.set_yticks(range(len(labels)), [literal(label[:40]) for label in labels])
         axes.invert_yaxis()
         axes.grid(axis="y", visible=False)
-        label_axis(axes, "x", gap._quantity.unit, str(gap._quantity))
+        label_axis(axes, "x", gap.quantity.unit, str(gap.quantity))
 
     return Chart(
-        f"From {start} to {end}, one parameter at a time",
+        f"From {gap.start} to {gap.end}, one parameter at a time",
         draw,
         legend=[("Raises it", colour(1)), ("Lowers it", colour(0))],
         wide=True,
@@ -99,7 +103,7 @@ def waterfall(gap: Attribution, start: str, end: str) -> Chart:
     )
 
 
-def refit_histogram(ranges: Uncertainty, model: str = "") -> Chart:
+def refit_histogram(ranges: UncertaintyEntry) -> Chart:
     """A histogram of the measure over the refits, under the two intervals."""
     values = np.array(ranges.values)
     values = drawable(values[np.isfinite(values)])
@@ -112,10 +116,10 @@ def refit_histogram(ranges: Uncertainty, model: str = "") -> Chart:
             axes.plot([error.low, error.high], [y, y], color=colour(i), lw=4, solid_capstyle="butt")
         axes.axvline(ranges.parameter_error.value, color="#1c2733", lw=0.8)
         axes.set_ylabel("Refits")
-        label_axis(axes, "x", ranges._quantity.unit, str(ranges._quantity))
+        label_axis(axes, "x", ranges.quantity.unit, str(ranges.quantity))
 
     return Chart(
-        f"How sure is the answer{model and f' under {model}'}?",
+        f"How sure is the answer{ranges.model and f' under {ranges.model}'}?",
         draw,
         caption="The bars count refits to bootstrap samples of the history. The thin line is the "
         "figure from the history itself.",

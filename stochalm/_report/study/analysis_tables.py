@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 
+from stochalm._measures import Estimate
 from stochalm._report.calibration_tables import calibration_tables
 from stochalm._report.document import Block, Cell, Table, Text
 from stochalm._report.numbers import estimate_cell, estimate_writer, interval, listed, number_writer
-from stochalm._report.parameters import in_brief
-from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
-from stochalm._studies.files.changes import changed
-from stochalm._studies.files.fields import fields_of, other_forms
-from stochalm.models import Model
+from stochalm._studies.files.fields import in_brief
+from stochalm._studies.record.format import (
+    AnalysisEntry,
+    AttributionEntry,
+    Record,
+    SweepEntry,
+    UncertaintyEntry,
+)
 
 _IN_S1 = (
     " Stable parameters are shown in S1. Each step holds the others fixed in the form in which the "
@@ -17,28 +21,25 @@ _IN_S1 = (
 )
 
 
-def analysis_blocks(answer: StudyResult) -> Iterator[Block]:
+def analysis_blocks(record: Record) -> Iterator[Block]:
     """The calibration, sweeps, attributions and parameter uncertainties, without pictures."""
-    file = answer._study.file
-    yield from calibration_tables(answer.calibrations)
-    for wanted, found in zip(file.sweep, answer.sweeps, strict=True):
-        yield sweep_table(found, wanted.model)
-        yield from sweep_remarks(answer, found, wanted.model)
-    for ends, gap in zip(file.attribution, answer.attributions, strict=True):
-        yield attribution_table(gap, ends.start, ends.end)
-        yield from why_figures_differ(answer, gap, ends.end)
-    for asked, ranges in zip(file.uncertainty, answer.uncertainties, strict=True):
-        yield from uncertainty_blocks(ranges, asked.model)
-        yield from why_figures_differ(answer, ranges, asked.model)
+    yield from calibration_tables(record.calibrations)
+    for sweep in record.sweeps:
+        yield sweep_table(sweep)
+        yield from sweep_remarks(record, sweep)
+    for gap in record.attributions:
+        yield attribution_table(gap)
+        yield from why_figures_differ(record, gap, gap.end)
+    for ranges in record.uncertainties:
+        yield from uncertainty_blocks(ranges)
+        yield from why_figures_differ(record, ranges, ranges.model)
 
 
-def why_figures_differ(
-    answer: StudyResult, analysis: Sweep | Attribution | Uncertainty, model: str
-) -> Iterator[Text]:
+def why_figures_differ(record: Record, analysis: AnalysisEntry, model: str) -> Iterator[Text]:
     """A sentence if the analysis gives a reported figure again, from another count of scenarios."""
-    reported, count = answer.measures[model].get(analysis.measure), len(answer.results[model])
+    reported, count = record.results[model].get(analysis.measure), record.models[model].scenarios
     if reported and count != analysis.scenarios:
-        write = estimate_writer(analysis._quantity.unit, [reported])
+        write = estimate_writer(analysis.quantity.unit, [reported])
         yield Text(
             f"The results give {write(reported.value)} ({interval(reported, write)}) for {model}, "
             f"from {count:,} scenarios. This analysis has {analysis.scenarios:,}, so its figure "
@@ -46,89 +47,87 @@ def why_figures_differ(
         )
 
 
-def sweep_remarks(answer: StudyResult, sweep: Sweep, name: str) -> Iterator[Text]:
+def sweep_remarks(record: Record, sweep: SweepEntry) -> Iterator[Text]:
     """The values in S1 of any axis that is in another form, and why figures may differ."""
-    model = answer._study.sources[name].model
-    forms = other_forms(model)
-    for axis, values in sweep.axes.items():
-        if isinstance(model, Model) and (form := forms.get(axis.rpartition(".")[0])):
-            in_s1 = tuple(fields_of(changed(model, {axis: x}))[axis] for x in values)
-            if in_s1 != values:
-                yield Text(
-                    f"The values of {axis} are in the {form} form, as {name} is written. In S1, "
-                    f"with its other parameters unchanged, they are {listed(map(in_brief, in_s1))}."
-                )
-    product = {"product": answer._study.product}
-    written = fields_of(model, as_written=True) | fields_of(product, as_written=True)
-    if all(written.get(axis) in values for axis, values in sweep.axes.items()):
-        yield from why_figures_differ(answer, sweep, name)
+    for axis, s1 in sweep.s1.items():
+        yield Text(
+            f"The values of {axis} are in the {s1.form} form, as {sweep.model} is written. In S1, "
+            f"with its other parameters unchanged, they are {listed(map(in_brief, s1.values))}."
+        )
+    if sweep.includes_model:
+        yield from why_figures_differ(record, sweep, sweep.model)
 
 
-def under(model: str) -> str:
-    """The words that name a model in a title, if it has a name."""
+def _under(model: str) -> str:
     return model and f", under {model}"
 
 
-def sweep_title(sweep: Sweep, model: str = "") -> str:
+def sweep_title(sweep: SweepEntry) -> str:
     """The heading that a sweep's table and its chart share."""
-    return f"{sweep._quantity}{under(model)}, by {listed(sweep.axes)}"
+    return f"{sweep.quantity}{_under(sweep.model)}, by {listed(sweep.axes)}"
 
 
-def sweep_table(sweep: Sweep, model: str = "") -> Table:
+def sweep_table(sweep: SweepEntry) -> Table:
     """The first parameter runs down the page, and any second across it."""
-    write = estimate_writer(sweep._quantity.unit, sweep.estimates.values())
+    estimates = sweep.estimates
+    write = estimate_writer(sweep.quantity.unit, estimates.values())
     (down, downs), *rest = sweep.axes.items()
     note = f"{sweep.scenarios:,} scenarios at each point, all on the same random numbers."
-    headers = [down, str(sweep._quantity)]
+    headers = [down, str(sweep.quantity)]
     columns: list[tuple[float, ...]] = [()]
     for across, values in rest:
         headers, columns = [down, *map(in_brief, values)], [(value,) for value in values]
         note = f"Across: {across}. {note}"
     rows: list[list[str | Cell]] = [
-        [in_brief(x), *(estimate_cell(sweep.estimates[x, *y], write) for y in columns)]
-        for x in downs
+        [in_brief(x), *(estimate_cell(estimates[x, *y], write) for y in columns)] for x in downs
     ]
-    return Table(sweep_title(sweep, model), headers, rows, note)
+    return Table(sweep_title(sweep), headers, rows, note)
 
 
-def attribution_table(gap: Attribution, start: str, end: str) -> Table:
+def attribution_levels(gap: AttributionEntry) -> list[Estimate]:
+    """The measure under the first model, and after each step."""
+    return [gap.start_estimate, *(step.estimate for step in gap.steps)]
+
+
+def attribution_table(gap: AttributionEntry) -> Table:
     """A row a parameter, between the levels under the two models."""
-    levels = [gap.start, *(step.estimate for step in gap.steps)]
-    write = estimate_writer(gap._quantity.unit, levels)
+    levels = attribution_levels(gap)
+    write, first, last = (
+        estimate_writer(gap.quantity.unit, levels),
+        levels[0].value,
+        levels[-1].value,
+    )
 
     def signed(change: float) -> str:
         return ("+" if change > 0 else "") + write(change)
 
-    rows: list[list[str | Cell]] = [[start, "", "", "", write(gap.start.value)]]
-    rows += [
-        [
-            step.parameter,
-            *map(in_brief, step._in_s1 or (step.before, step.after)),
-            estimate_cell(step.change, signed),
-            write(step.estimate.value),
-        ]
-        for step in gap.steps
-    ]
-    rows.append([end, "", "", signed(gap.end.value - gap.start.value), write(gap.end.value)])
+    rows: list[list[str | Cell]] = [[gap.start, "", "", "", write(first)]]
+    for step in gap.steps:
+        move = step.s1 or step
+        # A law or a process that moves whole is named by its kind.
+        ends = (x.get("kind", x) if isinstance(x, dict) else x for x in (move.before, move.after))
+        change = estimate_cell(step.change, signed)
+        rows.append([step.parameter, *map(in_brief, ends), change, write(step.estimate.value)])
+    rows.append([gap.end, "", "", signed(last - first), write(last)])
     return Table(
-        f"{gap._quantity}, from {start} to {end}",
+        f"{gap.quantity}, from {gap.start} to {gap.end}",
         ["Step", "From", "To", "Change", "Level"],
         rows,
         f"{gap.scenarios:,} scenarios at each step, all on the same random numbers. "
         "Parameters interact, so another order would share out the gap differently."
         + _IN_S1
-        * any(step._in_s1 for step in gap.steps),
+        * any(step.s1 for step in gap.steps),
     )
 
 
-def uncertainty_blocks(ranges: Uncertainty, model: str = "") -> list[Block]:
+def uncertainty_blocks(ranges: UncertaintyEntry) -> list[Block]:
     """The two intervals side by side, a sentence on their widths, and the parameters' ranges."""
     simulation, history = ranges.simulation_error, ranges.parameter_error
-    write = number_writer(ranges._quantity.unit, [history.value, history.low, history.high])
+    write = number_writer(ranges.quantity.unit, [history.value, history.low, history.high])
     refits = f"{len(ranges.values):,} refits"
     blocks: list[Block] = [
         Table(
-            f"{ranges._quantity}{under(model)}: {write(history.value)}",
+            f"{ranges.quantity}{_under(ranges.model)}: {write(history.value)}",
             ["Source of uncertainty", "95% range"],
             [
                 [f"Simulation error ({ranges.scenarios:,} scenarios)", interval(simulation, write)],
@@ -153,12 +152,5 @@ def uncertainty_blocks(ranges: Uncertainty, model: str = "") -> list[Block]:
         for write in [number_writer("amount", [estimate.value, estimate.low, estimate.high])]
     ]
     note = "The ranges are those of the refits. They need not agree with standard errors."
-    return [
-        *blocks,
-        Table(
-            f"Parameters of {model or 'the model'}",
-            ["Parameter", "Fitted", "95% range"],
-            rows,
-            note,
-        ),
-    ]
+    title = f"Parameters of {ranges.model or 'the model'}"
+    return [*blocks, Table(title, ["Parameter", "Fitted", "95% range"], rows, note)]

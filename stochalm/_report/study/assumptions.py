@@ -2,58 +2,34 @@
 
 from collections.abc import Iterator, Mapping
 
-from stochalm._report.document import Block, Cell, Table
+from stochalm._report.document import Cell, Table
 from stochalm._report.numbers import listed
-from stochalm._report.parameters import in_brief, parameter_values
-from stochalm._report.study_data import files_named, has_one_product
-from stochalm._studies import StudyResult
-from stochalm._studies.files.fields import fields_of, other_forms
-from stochalm._support import Parameters
-from stochalm._support.documentation import description
-from stochalm.models import Model
+from stochalm._studies.record.evidence import Evidence, ParameterList
 
 _IN_S1 = "Stable laws are shown in the form S1, where a negative beta is a longer lower tail."
 
 
-def assumptions(answer: StudyResult) -> Iterator[Block]:
+def assumptions(evidence: Evidence) -> Iterator[Table]:
     """A table for each kind of model, and one for the product."""
-    study = answer._study
-    by_kind: dict[str, dict[str, Parameters]] = {}
-    for name, source in study.sources.items():
-        if isinstance(source.model, Model):
-            by_kind.setdefault(_kind(source.model), {})[name] = source.model
+    by_kind: dict[str, dict[str, ParameterList]] = {}
+    for name, run in evidence.runs.items():
+        if run.parameters:
+            by_kind.setdefault(run.parameters.kind, {})[name] = run.parameters
     for kind, models in by_kind.items():
-        yield _table(f"Models: {kind}", models, {}, _forms(models))
-    products: dict[str, Parameters] = {name: run.product for name, run in answer.results.items()}
-    if has_one_product(answer):
-        products = {"Value": study.product}
-    title = f"Product{'s' * (len(products) > 1)}: {_kind(study.product)}"
-    yield _table(title, products, files_named(study), "results.json has every parameter in full.")
+        yield _table(f"Models: {kind}", models, _forms(models))
+    products = {name or "Value": each.parameters for name, each in evidence.products.items()}
+    title = f"Product{'s' * (len(products) > 1)}: {next(iter(products.values())).kind}"
+    yield _table(title, products, "results.json has every parameter in full.")
 
 
-def _kind(value: Parameters) -> str:
-    return str(getattr(value, "kind", type(value).__name__))
-
-
-def _table(
-    title: str, columns: Mapping[str, Parameters], files: Mapping[str, object], note: str
-) -> Table:
-    values = [_values(each, files) for each in columns.values()]
+def _table(title: str, columns: Mapping[str, ParameterList], note: str) -> Table:
+    lists = columns.values()
     rows: list[list[str | Cell]] = []
-    for key in _grouped([*dict.fromkeys(key for each in values for key in each)]):
-        owners = (x for x, each in zip(columns.values(), values, strict=True) if key in each)
-        texts = dict.fromkeys(description(owner, key).replace("`", "") for owner in owners)
+    for key in _grouped([*dict.fromkeys(key for each in lists for key in each.values)]):
+        texts = dict.fromkeys(each.descriptions.get(key, "").replace("`", "") for each in lists)
         name = Cell(key, " Or: ".join(filter(None, texts)))
-        rows.append([name, *(in_brief(each.get(key, "")) for each in values)])
+        rows.append([name, *(each.values.get(key, "") for each in lists)])
     return Table(title, ["Parameter", *columns], rows, note)
-
-
-def _values(whole: Parameters, files: Mapping[str, object]) -> dict[str, object]:
-    """With stable laws in S1, and a file's name in place of what was read from it."""
-    values, shown = parameter_values(whole, exclude={"kind", *files}), fields_of(whole)
-    for law in other_forms(whole):
-        values |= {key: shown[key] for key in values if key.startswith(f"{law}.")}
-    return {**files, **values}
 
 
 def _grouped(keys: list[str]) -> list[str]:
@@ -67,15 +43,15 @@ def _grouped(keys: list[str]) -> list[str]:
     return sorted(keys, key=place)
 
 
-def _forms(models: Mapping[str, Parameters]) -> str:
+def _forms(models: Mapping[str, ParameterList]) -> str:
     """What a reader needs who sets the table beside the study file or results.json."""
-    fields = (key for model in models.values() for key in fields_of(model))
+    fields = (key for model in models.values() for key in model.values)
     if not any(key.endswith(".parameterization") for key in fields):
         return ""
     converted = [
         f"{name} ({listed(sorted(set(forms.values())))})"
         for name, model in models.items()
-        if (forms := other_forms(model))
+        if (forms := model.other_forms)
     ]
     if not converted:
         return _IN_S1

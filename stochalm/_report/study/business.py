@@ -8,15 +8,11 @@ from stochalm._report.charts import colour, drawable, label_axis, label_time, le
 from stochalm._report.document import Block, Cell, Chart, Table, Text
 from stochalm._report.numbers import estimate_cell, estimate_writer, number_writer
 from stochalm._report.study.tables import amounts_in
-from stochalm._report.study_data import has_one_product
-from stochalm._studies import StudyResult
-from stochalm._studies.record.cash_flows import (
+from stochalm._studies.record.evidence import (
     Expected,
     ExpectedFlows,
-    expected_cash_flows,
-    expected_outcomes,
+    FullRecord,
 )
-from stochalm.products import Product
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,14 +23,11 @@ _MEDIANS = (
 )
 
 
-def in_force(answer: StudyResult) -> Iterator[Block]:
+def in_force(record: FullRecord) -> Iterator[Block]:
     """The product's totals, or else its own words; for each run if their products differ."""
-    products = {name: result.product for name, result in answer.results.items()}
-    if has_one_product(answer):
-        products = {"": answer._study.product}
-    for name, product in products.items():
-        groups = product._in_force()
-        if (name or not groups) and (words := product.describe()):
+    for name, product in record.evidence.products.items():
+        groups = product.in_force
+        if (name or not groups) and (words := product.description):
             yield Text(f"{name}: {words}" if name else words)
         if groups:
             items = list(next(iter(groups.values())))
@@ -45,26 +38,25 @@ def in_force(answer: StudyResult) -> Iterator[Block]:
                 [group, *(write(totals[item]) for item, write in zip(items, writers, strict=True))]
                 for group, totals in groups.items()
             ]
-            note = f"At the valuation date, and undiscounted. {amounts_in(answer)}"
+            note = f"At the valuation date, and undiscounted. {amounts_in(record)}"
             yield Table(name, ["", *items], rows, note)
 
 
-def cash_flows(answer: StudyResult) -> Iterator[Block]:
+def cash_flows(record: FullRecord) -> Iterator[Block]:
     """A chart and a table of each flow, or the expected outcomes if there is nothing by date."""
-    found = {name: expected_cash_flows(result) for name, result in answer.results.items()}
-    by_model = {name: flows for name, flows in found.items() if flows is not None}
-    if len(by_model) < len(found):
+    by_model = {name: run.flows for name, run in record.evidence.runs.items() if run.flows}
+    if len(by_model) < len(record.models):
         yield Text("This product has no ledger on fixed dates, so only its outcomes can be shown.")
-        yield _outcomes_table(answer, answer._study.product)
+        yield _outcomes_table(record)
         return
     first = next(iter(by_model.values()))
-    yield Text(f"{_method(answer, by_model)} {amounts_in(answer)}")
+    yield Text(f"{_method(record, by_model)} {amounts_in(record)}")
     items = [
         {model: flows.items[name] for model, flows in by_model.items()}
         for name in first.items
         if all(name in flows.items for flows in by_model.values())
     ]
-    items = [item for item in items if any(each.line.any() for each in item.values())] or items[:1]
+    items = [item for item in items if any(any(each.values) for each in item.values())] or items[:1]
     for item in items:
         if not _is_alike(item):
             title, legend = str(next(iter(item.values())).quantity), legend_of(_headers(item))
@@ -72,24 +64,21 @@ def cash_flows(answer: StudyResult) -> Iterator[Block]:
     yield from (_table(item, first.time_name) for item in items)
 
 
-def _method(answer: StudyResult, by_model: Mapping[str, ExpectedFlows]) -> str:
+def _method(record: FullRecord, by_model: Mapping[str, ExpectedFlows]) -> str:
     count = max(flows.scenarios for flows in by_model.values())
     medians = not all(each.is_mean for flows in by_model.values() for each in flows.items.values())
     words = "Means, or medians where marked," if medians else "Means"
     if not next(iter(by_model.values())).from_ledger:
         words += " over each model's whole run, with 95% intervals for simulation error."
-        if any(count < len(result) for result in answer.results.values()):
+        if count < record.scenarios:
             words += f" Intervals and medians are estimated from its first {count:,} scenarios."
         return f"{words} {_MEDIANS}" if medians else words
     most = "up to " * any(flows.scenarios < count for flows in by_model.values())
     words += f" over {most}{count:,} equally likely scenarios of each model"
-    if any(result.weights is not None for result in answer.results.values()):
-        words += ", drawn without the run's focus"
+    focused = any(run.weighted for run in record.evidence.runs.values())
+    words += ", drawn without the run's focus" * focused
     words += ", with 95% intervals for simulation error."
-    if any(
-        flows.scenarios < len(result) or result.weights is not None
-        for flows, result in zip(by_model.values(), answer.results.values(), strict=True)
-    ):
+    if focused or any(x.scenarios < record.models[name].scenarios for name, x in by_model.items()):
         words += " The results above use other or more scenarios, so totals differ by that error."
     words += (
         " The items are the columns of the product's ledger, each at one date. They are "
@@ -112,8 +101,8 @@ def _is_alike(item: Mapping[str, Expected]) -> bool:
 def _draw(item: Mapping[str, Expected], time_name: str, axes: "Axes") -> None:
     for i, each in enumerate(item.values()):
         style = "-" if each.is_mean else "--"
-        marker = "o" if each.time.size <= 40 else ""
-        axes.plot(each.time, drawable(each.line), style, color=colour(i), marker=marker, ms=2.5)
+        marker = "o" if len(each.time) <= 40 else ""
+        axes.plot(each.time, drawable(each.values), style, color=colour(i), marker=marker, ms=2.5)
     label_time(axes, time_name)
     label_axis(axes, "y", each.quantity.unit)
 
@@ -134,16 +123,16 @@ def _table(item: Mapping[str, Expected], time_name: str) -> Table:
     return Table(str(first.quantity), [time_name, *_headers(item)], rows, " ".join(notes))
 
 
-def _outcomes_table(answer: StudyResult, product: Product) -> Table:
-    by_model = [expected_outcomes(result) for result in answer.results.values()]
+def _outcomes_table(record: FullRecord) -> Table:
+    by_model = [run.outcomes for run in record.evidence.runs.values()]
     rows: list[list[str | Cell]] = []
     for name in by_model[0]:
         figures = [outcomes[name] for outcomes in by_model]
-        write = estimate_writer(product.unit(name), [figure for figure, _ in figures])
+        write = estimate_writer(record.quantities[name].unit, [figure for figure, _ in figures])
         cells = [(estimate_cell(figure, write), is_mean) for figure, is_mean in figures]
         marked = [c if is_mean else Cell(f"median {c.text}", c.detail) for c, is_mean in cells]
-        rows.append([product.label(name), *marked])
-    note = f"Means over the whole run, with its weights if it has any. {amounts_in(answer)}"
+        rows.append([str(record.quantities[name]), *marked])
+    note = f"Means over the whole run, with its weights if it has any. {amounts_in(record)}"
     if not all(is_mean for outcomes in by_model for _, is_mean in outcomes.values()):
         note += f" {_MEDIANS}"
-    return Table("Expected outcomes", ["Outcome", *answer.results], rows, note)
+    return Table("Expected outcomes", ["Outcome", *record.results], rows, note)

@@ -3,32 +3,28 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from stochalm._fits.law_curves import charted_laws, form_of
-from stochalm._fits.verdicts import DECISIVE_GAP, having
+from stochalm._fits.evidence import ShockEvidence
+from stochalm._fits.verdicts import DECISIVE_GAP, describe, having
 from stochalm._report.document import Block, Cell, Table, Text
 from stochalm._report.fit_charts import fit_charts
 from stochalm._report.fit_tables import estimation_table, findings_table
 from stochalm._report.numbers import listed
-from stochalm._studies.record.fit_evidence import Evidence, FittedModel
-from stochalm._support.documentation import description
+from stochalm._studies.record.evidence import (
+    FittedModel,
+)
 from stochalm._tables import counted
-from stochalm.processes._facts import fit_facts
-from stochalm.shocks import Normal
 
 
 def fit_doubts(models: Sequence[FittedModel]) -> Iterator[str]:
     """For the summary, a sentence on each model that its history speaks against."""
     for fitted in models:
-        tests = [test for each in fitted.evidence for test in each.tests]
+        tests = [test for each in fitted.shocks for test in each.tests]
         faults = []
         if failed := [test.test for test in having("fails", tests)]:
             names = ", ".join(dict.fromkeys(failed))
             faults.append(f"fails {len(failed)} of {len(tests)} tests of fit ({names})")
-        if any(
-            each.own and each.aic - evidence.contenders[0].aic > DECISIVE_GAP
-            for evidence in fitted.evidence
-            for each in evidence.contenders
-        ):
+        gaps = (x.ranking[x.own].aic - x.ranking[0].aic for x in fitted.shocks if x.own)
+        if any(gap > DECISIVE_GAP for gap in gaps):
             faults.append("has a rival that fits the history clearly better")
         if faults:
             yield f"The model {fitted.name} {listed(faults)}."
@@ -42,26 +38,24 @@ def fit_blocks(models: Sequence[FittedModel]) -> Iterator[Block]:
             size = counted(fitted.estimation.observations, "observation")
             yield Text(f"{fitted.name}: the fit to {size}", "heading")
             table = estimation_table(
-                fitted.estimation,
-                "Estimates by maximum likelihood",
-                form_of(fit_facts(fitted.estimation).law),
+                fitted.estimation, "Estimates by maximum likelihood", fitted.form
             )
-            rows = [[_described(fitted, name.text), *rest] for name, *rest in table.cells]
+            rows = [
+                [Cell(name.text, fitted.descriptions[name.text].replace("`", "")), *rest]
+                for name, *rest in table.cells
+            ]
             yield replace(table, rows=rows)
-        for evidence in fitted.evidence:
+        for evidence in fitted.shocks:
             shock = evidence.field.replace("_", " ").replace(".", " ")
             if not fitted.estimation:
-                size = counted(evidence.residuals.size, "observation")
+                size = counted(len(evidence.residuals), "observation")
                 yield Text(f"{fitted.name}: the {shock}, from {size}", "heading")
                 yield Text(evidence.description.replace("`", ""))
             yield from _tables(evidence)
             # Every chart has the normal law, so a like-for-like normal model needs no others.
-            key = evidence.residuals.tobytes()
-            if not (key in drawn and isinstance(evidence.law, Normal)):
-                name = shock.capitalize()
-                yield from fit_charts(
-                    evidence.residuals, charted_laws(evidence.law, evidence.rival), name
-                ).values()
+            key = tuple(evidence.residuals)
+            if not (key in drawn and next(iter(evidence.curves)) == "Normal"):
+                yield from fit_charts(key, evidence.curves, shock.capitalize()).values()
             drawn.add(key)
         notes = [f"Source of the history: {fitted.credit}."] * bool(fitted.credit)
         if fitted.changed:
@@ -70,12 +64,7 @@ def fit_blocks(models: Sequence[FittedModel]) -> Iterator[Block]:
             yield Text(" ".join(notes))
 
 
-def _described(fitted: FittedModel, name: str) -> Cell:
-    texts = (description(fitted.model, f"{part}.{name}") for part in ("process", "shock"))
-    return Cell(name, next(filter(None, texts), "").replace("`", ""))
-
-
-def _tables(evidence: Evidence) -> Iterator[Block]:
+def _tables(evidence: ShockEvidence) -> Iterator[Block]:
     if evidence.tests:
         yield findings_table(
             "Tests of the residuals",
@@ -84,19 +73,13 @@ def _tables(evidence: Evidence) -> Iterator[Block]:
             "from refitting the law to samples of it, or from shuffles; ± is one standard error of "
             "that simulation. A short history lets a test detect little.",
         )
-    if contenders := evidence.contenders:
-        rows = [
-            [
-                each.name[0].upper()
-                + each.name[1:]
-                + " (this model)" * each.own
-                + " (in doubt)" * (not each.converged),
-                f"{each.log_likelihood:,.2f}",
-                str(each.parameters),
-                f"{each.aic - contenders[0].aic:z,.1f}",
-            ]
-            for each in contenders
-        ]
+    if ranking := evidence.ranking:
+        rows = []
+        for place, fit in enumerate(ranking):
+            name = describe(fit) + " (this model)" * (place == evidence.own)
+            name = name[0].upper() + name[1:] + " (in doubt)" * (not fit.converged)
+            gap = f"{fit.aic - ranking[0].aic:z,.1f}"
+            rows.append([name, f"{fit.log_likelihood:,.2f}", str(fit.parameters), gap])
         yield Table(
             "Rivals, best first",
             ["Model", "Log-likelihood", "Parameters", "AIC above the best"],
@@ -104,5 +87,5 @@ def _tables(evidence: Evidence) -> Iterator[Block]:
             "The rivals are fitted by maximum likelihood, and this model by the study's method. "
             f"A gap in AIC under 2 says little, and one over {DECISIVE_GAP} a lot.",
         )
-    if remarks := " ".join(filter(None, [evidence.verdict, *evidence.notes])):
-        yield Text(remarks)
+    if evidence.remarks:
+        yield Text(" ".join(evidence.remarks))

@@ -5,9 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stochalm._engine import Result
-from stochalm._engine.result import run_facts
-from stochalm._measures.sample import tail_curve
 from stochalm._report.charts import (
     colour,
     drawable,
@@ -19,10 +16,14 @@ from stochalm._report.charts import (
 )
 from stochalm._report.document import Chart
 from stochalm._report.numbers import estimate_writer
-from stochalm._studies import StoredResults, StudyResult
-from stochalm._support import Array
-from stochalm._support.reliability import quietly
-from stochalm.products import Product
+from stochalm._report.study.tables import across
+from stochalm._studies.record.evidence import (
+    FullRecord,
+    Tail,
+)
+from stochalm._studies.record.format import (
+    Record,
+)
 from stochalm.products._measure_names import split_level
 
 if TYPE_CHECKING:
@@ -32,21 +33,16 @@ if TYPE_CHECKING:
 _MOST_COMPARED = 4
 
 
-def comparison_chart(study: StudyResult | StoredResults, measure: str | None = None) -> Chart:
+def comparison_chart(record: Record, measure: str | None = None) -> Chart:
     """Bars under each model for ``measure``, or else for the leading one at each of its levels."""
-    measures, quantities, lead = study.measures, study._quantities, study._key_measures[0]
-    alike = [
-        name
-        for name, quantity in quantities.items()
-        if split_level(name)[0] == split_level(lead)[0] and quantity.unit == quantities[lead].unit
-    ]
+    measures, quantities, lead = record.results, record.quantities, record.key_measures[0]
+    stem, unit = split_level(lead)[0], quantities[lead].unit
+    alike = [x for x in record.measures if (split_level(x)[0], quantities[x].unit) == (stem, unit)]
     names = alike[:_MOST_COMPARED] if measure is None else [measure]
     unit, thickness = quantities[names[0]].unit, 0.8 / len(measures)
 
     def draw(axes: "Axes") -> None:
-        writers = [
-            estimate_writer(unit, [row[name] for row in measures.values()]) for name in names
-        ]
+        writers = [estimate_writer(unit, across(record.results, name)) for name in names]
         for i, row in enumerate(measures.values()):
             for j, estimate in enumerate(row[name] for name in names):
                 y = j - 0.4 + (i + 0.5) * thickness
@@ -83,12 +79,10 @@ def comparison_chart(study: StudyResult | StoredResults, measure: str | None = N
     )
 
 
-def tail_chart(results: Mapping[str, Result], product: Product) -> Chart:
+def tail_chart(tails: Mapping[str, Tail]) -> Chart:
     """The headline outcome against how rarely it is reached."""
-    if any(product.headline not in result.outcomes for result in results.values()):
-        raise ValueError(f"the product's headline, {product.headline!r}, is not among its outcomes")
-    upper, label = product.adverse_tail == "upper", product.label(product.headline)
-    curves = [_tail(result, upper) for result in results.values()]
+    first = next(iter(tails.values()))
+    curves = [(tail.scenarios, drawable(tail.values)) for tail in tails.values()]
 
     def draw(axes: "Axes") -> None:
         for i, (periods, values) in enumerate(curves):
@@ -104,37 +98,29 @@ def tail_chart(results: Mapping[str, Result], product: Product) -> Chart:
         elif sizes.size:
             signed_log_scale(axes, values)
         label_axis(axes, "x", "amount", "Once in this many scenarios")
-        label_axis(axes, "y", product.unit(product.headline), label)
+        label_axis(axes, "y", first.quantity.unit, str(first.quantity))
 
     return Chart(
-        f"{product._quantity(product.headline).label} in the worst scenarios",
+        f"{first.name} in the worst scenarios",
         draw,
         caption="The value that one scenario in so many reaches or "
-        f"{'exceeds' if upper else 'falls below'}. Both scales are logarithmic, away from zero.",
-        legend=legend_of(filter(None, results)),
+        f"{'exceeds' if first.upper else 'falls below'}. Both scales are logarithmic, "
+        "away from zero.",
+        legend=legend_of(filter(None, tails)),
     )
 
 
-def _tail(result: Result, upper: bool) -> tuple[Array, Array]:
-    """Return periods in scenarios, and the values reached."""
-    with quietly():
-        sample = run_facts(result).sample(result.product.headline)
-    shares, values = tail_curve(sample, 120, rarest=1e-7, upper=upper)
-    return 1 / shares, drawable(values)
-
-
-def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:
+def ruin_chart(record: FullRecord) -> Chart:
     """Ruin probability against capital, with its interval as a band."""
+    evidence = record.evidence
+    quantity, basis = record.quantities[evidence.capital], evidence.capital_basis
     curves = [
-        np.array(
-            [(x, e.value, e.low, e.high) for x, e in result.ruin_curve().items() if e.value > 0]
-        ).reshape(-1, 4)
-        for result in results.values()
+        np.reshape([(x, e.value, e.low, e.high) for x, e in run.ruin or () if e.value > 0], (-1, 4))
+        for run in evidence.runs.values()
     ]
     # An outcome such as a claim is not itself a name for capital; a separate outcome is.
-    separate = product.capital != product.headline
-    capital_name = product.label(product.capital).lower() if separate else "capital"
-    basis = product._quantity(product.capital).basis
+    separate = evidence.capital != evidence.headline
+    capital_name = str(quantity).lower() if separate else "capital"
 
     def draw(axes: "Axes") -> None:
         for i, curve in enumerate(curves):
@@ -145,14 +131,15 @@ def ruin_chart(results: Mapping[str, Result], product: Product) -> Chart:
             axes.set_yscale("log")
             fit_scale(axes, "x", [curve[:, 0] for curve in curves])
         else:
-            axes.text(0.5, 0.5, "Too few scenarios differ to draw a curve", ha="center")
+            words = "Too few scenarios differ to draw a curve"
+            axes.text(0.5, 0.5, words, ha="center", transform=axes.transAxes)
         title = capital_name.capitalize() + ("" if separate or not basis else f" ({basis})")
-        label_axis(axes, "x", product.unit(product.capital), title)
+        label_axis(axes, "x", quantity.unit, title)
         label_axis(axes, "y", "fraction", "Ruin probability")
 
     return Chart(
         f"Ruin probability against {capital_name}",
         draw,
         caption=f"The chance of ruin with each amount of {capital_name}. Bands are 95% intervals.",
-        legend=legend_of(results),
+        legend=legend_of(evidence.runs),
     )

@@ -2,30 +2,26 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from stablecore import __version__
 from stochalm._report.calibration_tables import calibration_tables
-from stochalm._report.document import Block, Code, Notice, Section, Table, Text
-from stochalm._report.ledgers import Ledger, ledger_table
+from stochalm._report.document import Block, Code, Notice, Table, Text
 from stochalm._report.numbers import estimate_writer, interval, listed, number_writer
 from stochalm._report.page import render_page
 from stochalm._report.study import (
     analysis_charts,
     analysis_tables,
     business,
-    fan_charts,
     outcome_charts,
+    scenario_charts,
     tables,
 )
 from stochalm._report.study.assumptions import assumptions
 from stochalm._report.study.fitted_models import fit_blocks, fit_doubts
-from stochalm._report.study.worst_scenarios import worst_scenarios
-from stochalm._report.study_data import environment, has_one_product
-from stochalm._studies import StudyResult
-from stochalm._studies.record.fit_evidence import FittedModel, fitted_models
-from stochalm._support.reliability import quietly
+from stochalm._studies.record.evidence import (
+    FullRecord,
+)
 
 _LIMITS = (
     "The intervals take each model and its parameters as given. Each is one model among several, "
@@ -39,134 +35,126 @@ _SIGNATURES = Table(
 )
 
 
-def study_page(answer: StudyResult, ledgers: Sequence[Ledger] = ()) -> str:
+def study_page(record: FullRecord) -> str:
     """The text of report.html."""
-    study, results = answer._study, answer.results
-    product = study.product
-    tails: list[Block] = []
-    if all(product.headline in result.outcomes for result in results.values()):
-        tails.append(outcome_charts.tail_chart(results, product))
-    if all(product.capital in result.outcomes for result in results.values()):
-        with quietly():
-            tails.append(outcome_charts.ruin_chart(results, product))
-    fans: list[Block] = [Text(fan_charts.EXPLANATION), *fan_charts.fan_charts(results)]
-    fitted = list(fitted_models(study, answer.seed))
-    sections = [
-        Section("Summary", list(_summary(answer, fitted))),
-        Section("Warnings", [Notice(warning) for warning in answer.warnings]),
-        Section("Business in force", list(business.in_force(answer))),
-        Section("Results", list(_results(answer))),
-        Section("The tail", tails),
-        Section("The worst scenario", list(worst_scenarios(answer))),
-        Section("Expected cash flows", list(business.cash_flows(answer))),
-        Section("What drives the answer", list(_analyses(answer))),
-        Section("The scenarios", fans),
-        Section("Calibration points", list(calibration_tables(answer.calibrations))),
-        Section("Fit to the history", list(fit_blocks(fitted))),
-        Section("Year by year", [ledger_table(ledger, product) for ledger in ledgers]),
-        Section("Assumptions", list(assumptions(answer))),
-        Section("Rerunning this study", list(_provenance(answer))),
-        Section("Sign-off", [Text(_signed_for(answer)), _SIGNATURES]),
-    ]
-    return render_page(study.title, tables.scope(answer), sections)
+    evidence = record.evidence
+    sections: dict[str, Iterable[Block]] = {
+        "Summary": _summary(record),
+        "Warnings": map(Notice, record.warnings),
+        "Business in force": business.in_force(record),
+        "Results": _results(record),
+        "The tail": _tails(record),
+        "The worst scenario": scenario_charts.worst_scenarios(record),
+        "Expected cash flows": business.cash_flows(record),
+        "What drives the answer": _analyses(record),
+        "The scenarios": scenario_charts.fan_charts(record),
+        "Calibration points": calibration_tables(record.calibrations),
+        "Fit to the history": fit_blocks(evidence.fits),
+        "Year by year": tables.ledger_tables(record),
+        "Assumptions": assumptions(evidence),
+        "Rerunning this study": _provenance(record),
+        "Sign-off": [Text(_signed_for(record)), _SIGNATURES],
+    }
+    return render_page(record.title, tables.scope(record), sections, record.version)
 
 
-def _summary(answer: StudyResult, fitted: Sequence[FittedModel]) -> Iterator[Block]:
-    if description := answer._study.file.description:
-        yield Text(description)
-    yield Text("\n".join([_finding(answer), *fit_doubts(fitted), *_doubts(answer)]), "finding")
-    yield tables.key_table(answer)
-    product = answer._study.product
-    if has_one_product(answer) and product._in_force():
-        yield Text(product.describe())
-    yield tables.models_table(answer, _LIMITS)
-    yield outcome_charts.comparison_chart(answer)
+def _summary(record: FullRecord) -> Iterator[Block]:
+    if record.description:
+        yield Text(record.description)
+    doubts = [*fit_doubts(record.evidence.fits), *_doubts(record)]
+    yield Text("\n".join([_finding(record), *doubts]), "finding")
+    yield tables.key_table(record)
+    if (product := record.evidence.products.get("")) and product.in_force:
+        yield Text(product.description)
+    yield tables.models_table(record, _LIMITS)
+    yield outcome_charts.comparison_chart(record)
 
 
-def _results(answer: StudyResult) -> Iterator[Block]:
-    yield tables.measures_table("", answer.measures, answer._quantities)
-    yield from tables.money_tables(answer)
-    yield from tables.focus_tables(answer.results)
+def _results(record: FullRecord) -> Iterator[Block]:
+    yield tables.measures_table("", record.results, record.quantities)
+    yield from tables.money_tables(record)
+    yield from tables.focus_tables(record.focusing)
 
 
-def _signed_for(answer: StudyResult) -> str:
-    file = answer._study.file
-    words = f"{answer._study.title}. {tables.scope(answer)}."
-    if absent := [key for key in ("valuation_date", "currency") if not getattr(file, key)]:
+def _tails(record: FullRecord) -> Iterator[Block]:
+    runs = record.evidence.runs
+    if tails := {name: run.tail for name, run in runs.items() if run.tail}:
+        yield outcome_charts.tail_chart(tails)
+    if all(run.ruin is not None for run in runs.values()):
+        yield outcome_charts.ruin_chart(record)
+
+
+def _signed_for(record: FullRecord) -> str:
+    words = f"{record.title}. {tables.scope(record)}."
+    if absent := [key for key in ("valuation_date", "currency") if not getattr(record, key)]:
         names = " or ".join(key.replace("_", " ") for key in absent)
         words += f" No {names} was given: set {listed(absent)} before signing."
     return words
 
 
-def _finding(answer: StudyResult) -> str:
-    name = answer._key_measures[0]
-    quantity, currency = answer._quantities[name], answer._study.file.currency
-    estimates = {model: measures[name] for model, measures in answer.measures.items()}
-    write = estimate_writer(quantity.unit, estimates.values())
-    figures = listed(f"{write(each.value)} under {model}" for model, each in estimates.items())
+def _finding(record: FullRecord) -> str:
+    name, currency = record.key_measures[0], record.currency
+    quantity = record.quantities[name]
+    write = estimate_writer(quantity.unit, tables.across(record.results, name))
+    figures = listed(f"{write(x[name].value)} under {model}" for model, x in record.results.items())
     unit = f", in {currency}" if currency and quantity.unit == "amount" else ""
-    wholes = {result.product.money(name) for result in answer.results.values()}
-    if quantity.money and len(wholes) == 1:
-        unit = f", as a share of {quantity.money:,.0f} {currency or ''}".rstrip()
+    whole, *others = {model.money.get(name) for model in record.models.values()}
+    if whole and not others:
+        unit = f", as a share of {whole:,.0f} {currency or ''}".rstrip()
     return f"{quantity}{unit}: {figures}."
 
 
-def _doubts(answer: StudyResult) -> Iterator[str]:
-    product = answer._study.product
-    for asked, ranges in zip(answer._study.file.uncertainty, answer.uncertainties, strict=True):
+def _doubts(record: FullRecord) -> Iterator[str]:
+    for ranges in record.uncertainties:
         error = ranges.parameter_error
-        write = number_writer(product.unit(ranges.measure), [error.low, error.high])
+        write = number_writer(ranges.quantity.unit, [error.low, error.high])
         yield (
-            f"{product.label(ranges.measure)}, under {asked.model}: anywhere from "
+            f"{ranges.quantity}, under {ranges.model}: anywhere from "
             f"{interval(error, write)}, given the uncertainty of the fitted parameters."
         )
-    if answer.calibrations:
-        counts = (
-            f"{test.missed} of {len(test.points)} under {model}"
-            for model, test in answer.calibrations.items()
-        )
+    if tests := record.calibrations.items():
+        counts = (f"{test.missed} of {len(test.points)} under {model}" for model, test in tests)
         yield f"Calibration points missed: {listed(counts)}."
-    if answer.warnings:
+    if record.warnings:
         yield "Read these figures with the warnings below."
 
 
-def _analyses(answer: StudyResult) -> Iterator[Block]:
-    file = answer._study.file
-    for asked, ranges in zip(file.uncertainty, answer.uncertainties, strict=True):
-        yield analysis_charts.refit_histogram(ranges, asked.model)
-        yield from analysis_tables.why_figures_differ(answer, ranges, asked.model)
-        yield from analysis_tables.uncertainty_blocks(ranges, asked.model)
-    for ends, gap in zip(file.attribution, answer.attributions, strict=True):
-        yield analysis_charts.waterfall(gap, ends.start, ends.end)
-        yield analysis_tables.attribution_table(gap, ends.start, ends.end)
-        yield from analysis_tables.why_figures_differ(answer, gap, ends.end)
-    for wanted, sweep in zip(file.sweep, answer.sweeps, strict=True):
-        yield analysis_charts.heat_map(sweep, wanted.model)
+def _analyses(record: FullRecord) -> Iterator[Block]:
+    for ranges in record.uncertainties:
+        yield analysis_charts.refit_histogram(ranges)
+        yield from analysis_tables.why_figures_differ(record, ranges, ranges.model)
+        yield from analysis_tables.uncertainty_blocks(ranges)
+    for gap in record.attributions:
+        yield analysis_charts.waterfall(gap)
+        yield analysis_tables.attribution_table(gap)
+        yield from analysis_tables.why_figures_differ(record, gap, gap.end)
+    for sweep in record.sweeps:
+        yield analysis_charts.heat_map(sweep)
         if not analysis_charts.holds_figures(sweep):
-            yield analysis_tables.sweep_table(sweep, wanted.model)
-        yield from analysis_tables.sweep_remarks(answer, sweep, wanted.model)
+            yield analysis_tables.sweep_table(sweep)
+        yield from analysis_tables.sweep_remarks(record, sweep)
 
 
-def _provenance(answer: StudyResult) -> Iterator[Block]:
-    study, versions = answer._study, environment(answer)
+def _provenance(record: FullRecord) -> Iterator[Block]:
+    versions = record.environment
     means = (
         "the files below, this command gives"
-        if answer.command
+        if record.command
         else "the Python program that made these runs, the parameters and seeds above give"
     )
     yield Text(
-        f"With stablecore {__version__} and {means} the same figures on any number of workers. "
+        f"With stablecore {record.version} and {means} the same figures on any number of workers. "
         f"This run used Python {versions['python']}, NumPy {versions['numpy']} and the "
         f"{versions['instruction_set']} kernels; another kind of processor agrees to rounding."
     )
-    if answer.command:
-        yield Code(answer.command)
-    if study.checksums:
-        yield Table("", ["Input", "SHA-256"], list(study.checksums.items()), text_columns=2)
-    yield from map(Text, study.notes())
-    if study.text:
+    if record.command:
+        yield Code(record.command)
+    if rows := [(each.file, each.sha256) for each in record.inputs]:
+        yield Table("", ["Input", "SHA-256"], rows, text_columns=2)
+    yield from map(Text, record.evidence.file_notes)
+    if text := record.evidence.study_text:
         yield Text("The study file", "heading")
-        yield Code(_without_comment_lines(study.text))
+        yield Code(_without_comment_lines(text))
 
 
 def _without_comment_lines(text: str) -> str:

@@ -59,8 +59,12 @@ class AttributionStep:
     after: object
     change: Estimate
     estimate: Estimate
-    #: ``before`` and ``after`` in S1, if they differ there.
     _in_s1: tuple[object, object] | None = field(default=None, repr=False, compare=False)
+
+
+def values_in_s1(step: AttributionStep) -> tuple[object, object] | None:
+    """``before`` and ``after`` in S1, if they differ there."""
+    return step._in_s1
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from stochalm._measures import Estimate
 from stochalm._scenarios import ScenarioFile
 from stochalm._studies.analyses.attributions import Attribution
 from stochalm._studies.analyses.sweeps import Sweep
-from stochalm._studies.analyses.trials import shown_as
 from stochalm._studies.analyses.uncertainty import Uncertainty
 from stochalm._studies.files.cautions import Cautions
 from stochalm._studies.files.inputs import Inputs
@@ -18,12 +17,9 @@ from stochalm._studies.files.loading import Study
 from stochalm._studies.files.refusals import validate
 from stochalm._studies.files.schema import FORMAT, StudyFile
 from stochalm._studies.files.sources import Source, with_shocks
-from stochalm._support import Quantity
 from stochalm._support.display import Displayed
 from stochalm.checks import CalibrationTest
 from stochalm.models import Model
-from stochalm.products._facts import product_facts
-from stochalm.products._measure_names import split_level
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,30 +102,14 @@ class StudyResult(FiguresByModel):
     uncertainties: Sequence[Uncertainty]
     warnings: Sequence[str]
     calibrations: Mapping[str, CalibrationTest] = field(default_factory=dict)
-    _focus: float | None = None
 
     def __repr__(self) -> str:
         return f"<StudyResult: {self._study.title}; {', '.join(self.results)}>"
 
-    @property
-    def _quantities(self) -> dict[str, Quantity]:
-        """How to show each measure."""
-        names = next(iter(self.measures.values()))
-        return {name: shown_as(self._study.product, name) for name in names}
 
-    @property
-    def _key_measures(self) -> list[str]:
-        """The few figures that matter most: the first that the study lists, or the product's.
-
-        Of the product's, one at the level of the focus comes first, since it is the most precise.
-        """
-        names = list(next(iter(self.measures.values())))
-        wanted = (
-            () if self._study.file.measures else product_facts(self._study.product).key_measures
-        )
-        aimed = (name for name in wanted if split_level(name)[1] == self._focus)
-        wanted = tuple(dict.fromkeys([*aimed, *wanted])) if self._focus else wanted
-        return ([name for name in wanted if name in names] or names)[:_MOST_KEY_MEASURES]
+def study_of(result: StudyResult) -> Study:
+    """The study as it was run, with the focus that was used."""
+    return result._study
 
 
 def as_study_result(

@@ -4,6 +4,7 @@ import os
 import shlex
 from collections.abc import Callable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 
 from stochalm._engine import Result, run
@@ -132,7 +133,7 @@ def run_loaded(
         for word in (flag, str(value))
     ]
     return StudyResult(
-        study,
+        replace(study, file=file.replace(focus=focus)),
         shlex.join(["stochalm", "run", *study.arguments, *given]),
         seed,
         results,
@@ -142,7 +143,6 @@ def run_loaded(
         [each for each in analyses if isinstance(each, Uncertainty)],
         cautions.issue(),
         calibrations,
-        focus,
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from stochalm import models
 from stochalm._studies.files.cautions import Cautions
+from stochalm._studies.files.changes import flattened
 from stochalm._studies.files.inputs import Inputs, as_argument
 from stochalm._studies.files.refusals import located, nearest, unknown, validate
 from stochalm._studies.files.schema import FORMAT, ScenarioFileTable, StudyFile, check_format
@@ -47,6 +48,17 @@ class Study:
         """What was skipped or assumed in reading each model's file."""
         remarks = (line for source in self.sources.values() for line in source.remarks())
         return list(dict.fromkeys(remarks))
+
+    def files_named(self) -> dict[str, object]:
+        """The keys of the product that name a file, at any depth."""
+        return {
+            key: value
+            for key, value in self.file.product.items()
+            if any(
+                isinstance(item, str) and item in self.checksums
+                for item in flattened({key: value}).values()
+            )
+        }
 
     def count(self, source: Source, asked: int | None) -> int | None:
         """Scenarios to take from ``source``. None is all of a file.

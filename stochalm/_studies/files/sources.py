@@ -17,7 +17,6 @@ from stochalm._studies.files.fit_data import fit_to_file
 from stochalm._studies.files.inputs import Inputs
 from stochalm._studies.files.refusals import dotted, located, nearest, unknown, validate
 from stochalm._studies.files.schema import FitTable, ScenarioFileTable, StudyFile
-from stochalm._support import Array
 from stochalm.models import Model
 from stochalm.models._base import Fittable, History
 from stochalm.products import Product
@@ -36,10 +35,6 @@ class Fitting:
     fitted: Model
     changes: _Table
     credit: str
-
-    def residuals(self) -> Mapping[str, Array]:
-        """The shocks that the history implies, keyed by the field that holds their law."""
-        return self.fitted.residuals(self.history) if isinstance(self.fitted, Fittable) else {}
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,22 @@
 """What a product is expected to pay, year by year, or the median where there is no mean."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import chain, pairwise
 
 import numpy as np
 
 from stochalm._engine import Result
-from stochalm._engine.blocks import pieces
+from stochalm._engine.blocks import pieces, prepare
 from stochalm._engine.origin import made
 from stochalm._engine.result import run_facts
 from stochalm._measures import Estimate, Sample
 from stochalm._scenarios import Scenarios
 from stochalm._studies.analyses.trials import shown_as
-from stochalm._studies.record.plain_scenarios import MOST_SCENARIOS, plain_scenarios
+from stochalm._studies.record.evidence import MOST_SCENARIOS, Expected, ExpectedFlows
 from stochalm._support import Array, Quantity
-from stochalm._support.reliability import quietly
 from stochalm.products import Product
 from stochalm.products._projection import Flow, Projection
 
@@ -26,34 +25,19 @@ _MOST_LEDGERS = 1000
 _MOST_ROWS = 12
 
 
-@dataclass(frozen=True)
-class Expected:
-    """One item's means, or else its medians: ``line`` at each ``time``, and ``periods`` by name."""
-
-    quantity: Quantity
-    is_mean: bool
-    periods: Mapping[str, Estimate]
-    time: Array
-    line: Array
-
-
-@dataclass(frozen=True)
-class ExpectedFlows:
-    """``time_name`` is what a period is counted in.
-
-    Items ``from_ledger`` may be balances as well as flows, so they are not added up over periods.
-    """
-
-    items: Mapping[str, Expected]
-    scenarios: int
-    time_name: str
-    from_ledger: bool
-
-
 def expected_cash_flows(result: Result) -> ExpectedFlows | None:
     """The run's own flows, or else the means of ledgers. None if there is nothing by date."""
-    with quietly():
-        return _from_flows(result) if run_facts(result).mean_flows else _from_ledgers(result)
+    return _from_flows(result) if run_facts(result).mean_flows else _from_ledgers(result)
+
+
+def unfocused_scenarios(result: Result, most: int = MOST_SCENARIOS) -> Iterator[Scenarios]:
+    """The first blocks from the run's seed, on the product's grid.
+
+    They are equally likely scenarios even after a focused run, whose own describe the body poorly.
+    """
+    origin = replace(run_facts(result).origin, proposal=None)
+    for block in origin.blocks(min(len(result), most)):
+        yield prepare(result.product, made(block)[0])
 
 
 def yearly_flows(product: Product, scenarios: Scenarios) -> dict[str, Flow]:
@@ -75,11 +59,10 @@ def _by_year(time: Array, amounts: Array) -> Array:
 def expected_outcomes(result: Result) -> dict[str, tuple[Estimate, bool]]:
     """Each outcome's mean and True, or else its median and False, with the weights of the run."""
     found = {}
-    with quietly():
-        for name in result.outcomes:
-            sample = run_facts(result).sample(name)
-            is_mean = _is_closed(mean := sample.mean())
-            found[name] = (mean if is_mean else sample.quantile(0.5), is_mean)
+    for name in result.outcomes:
+        sample = run_facts(result).sample(name)
+        is_mean = _is_closed(mean := sample.mean())
+        found[name] = (mean if is_mean else sample.quantile(0.5), is_mean)
     return found
 
 
@@ -95,10 +78,8 @@ def _from_flows(result: Result) -> ExpectedFlows:
     items = {}
     for name, means in run.mean_flows.items():
         quantity, line = parts[0][name].quantity, _by_year(run.flow_time, means)
-        values, time = (
-            np.vstack([part[name].amounts for part in parts]),
-            np.arange(1.0, line.size + 1),
-        )
+        values = np.vstack([part[name].amounts for part in parts])
+        time = np.arange(1.0, line.size + 1)
         periods = {
             f"{start + 1}" + f" to {end}" * (end > start + 1): slice(start, end)
             for start, end in pairwise(_period_ends(line.size))
@@ -106,13 +87,13 @@ def _from_flows(result: Result) -> ExpectedFlows:
         lacking = name in run.flows_without_mean
         item = _expected(quantity, time, values, periods, weights, lacking=lacking)
         if item.is_mean:
-            figures = {
+            item.values = line.tolist()
+            item.periods = {
                 period: _about(line[periods[period]].sum(), figure, count / len(result), quantity)
                 for period, figure in item.periods.items()
             }
-            item = replace(item, periods=figures, line=line)
         items[name] = item
-    return ExpectedFlows(items, count, "Year", from_ledger=False)
+    return ExpectedFlows(items=items, scenarios=count, time_name="Year", from_ledger=False)
 
 
 def _about(mean: float, sampled: Estimate, share: float, quantity: Quantity) -> Estimate:
@@ -133,7 +114,7 @@ def _period_ends(years: int) -> list[int]:
 
 
 def _from_ledgers(result: Result) -> ExpectedFlows | None:
-    product, blocks = result.product, plain_scenarios(result, _MOST_LEDGERS)
+    product, blocks = result.product, unfocused_scenarios(result, _MOST_LEDGERS)
     scenarios = (block.select([row]) for block in blocks for row in range(len(block)))
     first = next(scenarios)
     series = Product.ledger(product, first)
@@ -153,7 +134,8 @@ def _from_ledgers(result: Result) -> ExpectedFlows | None:
         if all(name in ledger for ledger in ledgers):
             values = np.vstack([ledger[name] for ledger in ledgers])
             items[name] = _expected(shown_as(product, name), time, values, periods)
-    return ExpectedFlows(items, len(ledgers), product.label(time_name), from_ledger=True)
+    label = product.label(time_name)
+    return ExpectedFlows(items=items, scenarios=len(ledgers), time_name=label, from_ledger=True)
 
 
 def _numeric_ledger(product: Product, scenario: Scenarios) -> dict[str, Array]:
@@ -193,7 +175,7 @@ def _expected(
         line = np.average(values, 0, weights) if is_mean else np.median(values, axis=0)
     else:
         line = np.array([sample(column).quantile(0.5).value for column in values.T])
-    return Expected(quantity, is_mean, figures, time, line)
+    return Expected(quantity=quantity, time=time, values=line, is_mean=is_mean, periods=figures)
 
 
 def _is_closed(mean: Estimate) -> bool:

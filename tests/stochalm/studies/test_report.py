@@ -12,8 +12,9 @@ import pytest
 
 import stochalm as alm
 from stochalm._report.numbers import estimate_cell, estimate_writer
+from stochalm._studies.record.outcomes import spreadsheet_text
 from stochalm._support import files
-from stochalm._text import printable, spreadsheet_text, to_json
+from stochalm._text import printable, to_json
 
 NAMES = ["outcomes.csv", "report.html", "results.json"]
 MARKUP = '=1+1, <script>"$a^{$" [red]:smile:学\x1b[2J'

@@ -13,12 +13,13 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import stochalm as alm
-from stochalm._report.document import Table, Text
-from stochalm._report.study import analysis_tables, business, fitted_models, worst_scenarios
+from stochalm._report.document import Table
+from stochalm._report.study import analysis_tables, business, fitted_models, scenario_charts
 from stochalm._report.study.assumptions import assumptions
 from stochalm._studies.analyses.results import as_study_result
-from stochalm._studies.record import fit_evidence
 from stochalm._studies.record.cash_flows import expected_cash_flows
+from stochalm._studies.record.gathering import with_evidence
+from stochalm._studies.record.making import attribution_entry, record_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochalm.ReliabilityWarning")
 
@@ -47,7 +48,8 @@ class PutWithLedger(Put):
 
 
 def studied(**runs):
-    return as_study_result(runs, None, None, None, None)
+    found = as_study_result(runs, None, None, None, None)
+    return with_evidence(record_of(found), found)
 
 
 def rows(blocks):
@@ -123,7 +125,7 @@ def test_expected_cash_flows_are_the_means_of_the_ledgers(model, product, flow, 
     found = expected_cash_flows(result).items[flow]
     assert found.is_mean
     assert yearly.any()
-    assert found.line == pytest.approx(yearly)
+    assert found.values == pytest.approx(yearly)
     assert sum(each.value for each in found.periods.values()) == pytest.approx(yearly.sum())
 
 
@@ -133,7 +135,7 @@ def test_a_focus_does_not_bias_what_is_expected():
     exact = 0.5 - math.exp(sd**2 / 2) * stats.norm.cdf(-sd)
     result = alm.run(model, PutWithLedger(), scenarios=3000, focus=0.001)
     assert result.outcomes["loss"].mean() > 2 * exact
-    assert expected_cash_flows(result).items["payoff"].line[-1] == pytest.approx(exact, rel=0.15)
+    assert expected_cash_flows(result).items["payoff"].values[-1] == pytest.approx(exact, rel=0.15)
     without_ledger = studied(x=alm.run(model, Put(), scenarios=3000, focus=0.001))
     shown = rows(business.cash_flows(without_ledger))["Loss"][1]
     assert float(shown.text) == pytest.approx(exact, rel=0.2)
@@ -158,16 +160,16 @@ def test_a_subclass_with_its_own_projection_does_not_inherit_cash_flows():
             return {"year": columns["year"], "claims": 2 * columns["claims"]}
 
     own, usual = (alm.run(A, kind(), scenarios=30) for kind in (Doubled, alm.MaturityGuarantee))
-    lines = [expected_cash_flows(each).items["claims"].line for each in (own, usual)]
+    lines = [expected_cash_flows(each).items["claims"].values for each in (own, usual)]
     assert own.cash_flows.empty
-    assert lines[0].any()
-    assert lines[0] == pytest.approx(2 * lines[1])
+    assert any(lines[0])
+    assert lines[0] == pytest.approx(2 * np.array(lines[1]))
 
 
 def test_the_worst_scenario_is_named_with_its_outcomes():
     index = [[1, 1, 1, 0.9], [1, 1, 1, 0.25], [1, 1, 1, 2]]
     paths = alm.Scenarios(range(4), {INDEX: index}, ids=["dip", "crash", "boom"])
-    found = rows(worst_scenarios.worst_scenarios(studied(x=alm.run(paths, Put()))))
+    found = rows(scenario_charts.worst_scenarios(studied(x=alm.run(paths, Put()))))
     assert [row[1].text for row in found.values()] == ["crash", "0.750", "0.250"]
 
 
@@ -175,13 +177,15 @@ def test_stable_parameters_are_shown_in_s1_with_their_descriptions():
     # Beta in CMS scales the angle pi (2 - alpha) / 2, and in S1 its tangent, with the other sign.
     angle = math.pi * 0.25 / 2
     beta = f"{-math.tan(0.5 * angle) / math.tan(angle):.5g}"
-    found = rows(assumptions(studied(A=alm.run(A, GUARANTEE, scenarios=2))))
+    found = rows(assumptions(studied(A=alm.run(A, GUARANTEE, scenarios=2)).evidence))
     assert found["dividend_shock.beta"][1].text == beta
     assert found["dividend_shock.parameterization"][1].text == "S1"
     assert found["tax"][0].detail == alm.MGWP.model_fields["tax"].description
     gap = alm.attribution(M, A, GUARANTEE, scenarios=100)
     assert (
-        rows([analysis_tables.attribution_table(gap, "M", "A")])["dividend_shock.beta"][2].text
+        rows([analysis_tables.attribution_table(attribution_entry(gap))])["dividend_shock.beta"][
+            2
+        ].text
         == beta
     )
     assert gap.steps[1].after == 0.5
@@ -198,7 +202,7 @@ def test_a_process_that_sets_its_own_scale_moves_with_its_shock():
 def test_a_figure_with_two_intervals_says_why(study):
     sweep = '[[sweep]]\nmodel = "A"\nmeasure = "reserve_0.05"\nscenarios = 200\n'
     found = alm.run_study(study(f'[models.A]\npreset = "A"\n{sweep}vary.yield_shock.beta = [-0.5]'))
-    text = " ".join(b.text for b in analysis_tables.analysis_blocks(found) if isinstance(b, Text))
+    text = words(found)
     assert "from 500 scenarios. This analysis has 200" in text
     assert "In S1, with its other parameters unchanged, they are 0.48022" in text
     assert f"{found.measures['A']['claim_frequency'].value:.1%}" in words(found)
@@ -210,16 +214,16 @@ def test_a_figure_with_two_intervals_says_why(study):
 def test_a_poor_fit_fails_its_tests_and_is_outdone():
     returns = 0.03 * np.random.default_rng(1).standard_t(2.5, 300)
     model = alm.models.EquityIndex.fit(returns, shocks="normal")
-    [fitted] = fit_evidence.fitted_models(studied(x=alm.run(model, Put(), scenarios=2))._study, 0)
-    [evidence] = fitted.evidence
+    [fitted] = studied(x=alm.run(model, Put(), scenarios=2)).evidence.fits
+    [evidence] = fitted.shocks
     normal = stats.norm(*stats.norm.fit(returns))
     tests = {each.test: each for each in evidence.tests}
     distance = stats.kstest(returns, normal.cdf).statistic
     assert tests["Kolmogorov-Smirnov"].statistic == pytest.approx(distance)
     assert tests["Anderson-Darling"].p_value == 0.01
-    [own] = (each for each in evidence.contenders if each.own)
+    own = evidence.ranking[evidence.own]
     assert own.log_likelihood == pytest.approx(normal.logpdf(returns).sum())
-    assert len(evidence.contenders) == 9
+    assert len(evidence.ranking) == 9
     [doubt] = fitted_models.fit_doubts([fitted])
     assert "Anderson-Darling) and has a rival" in doubt
 

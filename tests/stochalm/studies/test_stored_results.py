@@ -12,7 +12,7 @@ import pytest
 from pydantic import ConfigDict
 
 import stochalm as alm
-from stochalm._report.study import page as study_page
+from stochalm._report import study_files
 
 FORMATS = Path(__file__).parents[2] / "formats"
 A = '[models.A]\npreset = "A"\n'
@@ -49,7 +49,7 @@ WALK = Walk(drifts=np.array([0.01, 0.02]))
 @pytest.fixture
 def no_page(monkeypatch):
     """Charts take most of a report's time."""
-    monkeypatch.setattr(study_page, "study_page", lambda *_: "")
+    monkeypatch.setattr(study_files, "study_page", lambda *_: "")
 
 
 def page():
