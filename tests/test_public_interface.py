@@ -128,7 +128,9 @@ def test_only_an_optional_argument_at_the_end_keeps_a_promise():
 def test_the_import_contract_names_every_private_module_of_stablecore():
     settings = tomllib.loads((PINNED.parents[1] / "pyproject.toml").read_text(encoding="utf-8"))
     [contract] = (
-        c for c in settings["tool"]["importlinter"]["contracts"] if c["type"] == "forbidden"
+        c
+        for c in settings["tool"]["importlinter"]["contracts"]
+        if c.get("source_modules") == ["stochalm"]
     )
     modules = pkgutil.iter_modules(stablecore.__path__, "stablecore.")
     private = {each.name for each in modules if re.match(r"stablecore\._[a-z]", each.name)}

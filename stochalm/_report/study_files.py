@@ -34,7 +34,7 @@ def write_report(
     ----------
     result : StudyResult, Result or mapping of str to Result
         What ``run_study`` returned, or what ``run`` did: alone, or by name to be compared. Those
-        by name may differ in their product's parameters, but not in its class or its outcomes.
+        by name may differ in their product's parameters, but not in its kind or its outcomes.
     folder : str or path
         Made if need be.
     title : str, optional
