@@ -21,19 +21,12 @@ _NAMES_BY_MODULE = {
         "State",
         "write_scenarios",
     ],
-    "stochalm._studies": [
-        "Attribution",
-        "AttributionStep",
-        "StoredResults",
-        "StudyResult",
-        "Sweep",
-        "Uncertainty",
-        "attribution",
-        "load_results",
-        "parameter_uncertainty",
-        "run_study",
-        "sweep",
-    ],
+    "stochalm._studies.analyses.attributions": ["Attribution", "AttributionStep", "attribution"],
+    "stochalm._studies.analyses.results": ["StudyResult"],
+    "stochalm._studies.analyses.running": ["run_study"],
+    "stochalm._studies.analyses.sweeps": ["Sweep", "sweep"],
+    "stochalm._studies.analyses.uncertainty": ["Uncertainty", "parameter_uncertainty"],
+    "stochalm._studies.record.stored": ["StoredResults", "load_results"],
     "stochalm._support": ["ReliabilityWarning"],
     "stochalm._tables": ["read_series", "read_table"],
     "stochalm.models": ["MGWP", "Model"],
@@ -82,18 +75,21 @@ if _TYPE_CHECKING:
         State as State,
         write_scenarios as write_scenarios,
     )
-    from stochalm._studies import (
+    from stochalm._studies.analyses.attributions import (
         Attribution as Attribution,
         AttributionStep as AttributionStep,
-        StoredResults as StoredResults,
-        StudyResult as StudyResult,
-        Sweep as Sweep,
-        Uncertainty as Uncertainty,
         attribution as attribution,
-        load_results as load_results,
+    )
+    from stochalm._studies.analyses.results import StudyResult as StudyResult
+    from stochalm._studies.analyses.running import run_study as run_study
+    from stochalm._studies.analyses.sweeps import Sweep as Sweep, sweep as sweep
+    from stochalm._studies.analyses.uncertainty import (
+        Uncertainty as Uncertainty,
         parameter_uncertainty as parameter_uncertainty,
-        run_study as run_study,
-        sweep as sweep,
+    )
+    from stochalm._studies.record.stored import (
+        StoredResults as StoredResults,
+        load_results as load_results,
     )
     from stochalm._support import ReliabilityWarning as ReliabilityWarning
     from stochalm._tables import read_series as read_series, read_table as read_table

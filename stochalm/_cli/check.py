@@ -7,17 +7,7 @@ from typing import Annotated
 import typer
 
 from stablecore import __version__
-from stochalm._cli.options import (
-    AcademyOption,
-    DateOrderOption,
-    DecimalOption,
-    EncodingOption,
-    MissingOption,
-    SheetOption,
-    WhereOption,
-    missing_codes,
-    row_filter,
-)
+from stochalm._cli import options
 from stochalm._cli.output import note, show, show_json
 from stochalm._engine import simulate
 from stochalm._engine.blocks import DEFAULT_SCENARIOS
@@ -26,8 +16,8 @@ from stochalm._report.calibration_tables import calibration_tables
 from stochalm._report.document import Text
 from stochalm._report.review_tables import review_blocks
 from stochalm._scenarios import ScenarioFile, Scenarios, gather, write_scenarios
-from stochalm._studies import load_model
 from stochalm._studies.files.fields import json_fields
+from stochalm._studies.files.loading import load_model
 from stochalm._support import whole_number
 from stochalm._tables import ReadOptions
 from stochalm.checks import load_history
@@ -87,20 +77,20 @@ def command(
         typer.Option(metavar="FILE", help="Write the scenarios with Miller's correction added."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
-    academy: AcademyOption = None,
-    sheet: SheetOption = None,
-    date_order: DateOrderOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    missing: MissingOption = None,
-    where: WhereOption = None,
+    academy: options.Academy = None,
+    sheet: options.Sheet = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    missing: options.Missing = None,
+    where: options.Where = None,
 ) -> None:
     """Judge scenarios: stylised facts, calibration points, arbitrage, and how many are enough."""
-    options = ReadOptions(sheet=sheet, date_order=date_order, decimal=decimal, encoding=encoding)
+    reading = ReadOptions(sheet=sheet, date_order=date_order, decimal=decimal, encoding=encoding)
     past = None
     if history is not None:
-        rows = ReadOptions(missing=missing_codes(missing), where=row_filter(where))
-        past = load_history(history, **(options | rows))
+        rows = ReadOptions(missing=options.missing_codes(missing), where=options.row_filter(where))
+        past = load_history(history, **(reading | rows))
     elif missing or where:
         raise ValueError("--missing and --where describe a history: give it with --history FILE")
     if series is not None and calibration is None:
@@ -119,7 +109,7 @@ def command(
             raise ValueError(f"--years and --seed are for a model, and {source} is a scenario file")
         if corrected is not None and corrected.resolve() == Path(source).resolve():
             raise ValueError(f"--corrected would overwrite {source}; give another file")
-        model, paths = None, _read(ScenarioFile(source, academy=academy, **options), scenarios)
+        model, paths = None, _read(ScenarioFile(source, academy=academy, **reading), scenarios)
 
     calibrations = {}
     if calibration is not None:

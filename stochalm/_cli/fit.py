@@ -6,20 +6,12 @@ from typing import Annotated, Literal
 import typer
 
 from stochalm import datasets
-from stochalm._cli.options import (
-    DateOrderOption,
-    DecimalOption,
-    EncodingOption,
-    MissingOption,
-    SheetOption,
-    WhereOption,
-    missing_codes,
-    row_filter,
-)
+from stochalm._cli import options
 from stochalm._cli.output import note, show, show_json
 from stochalm._report.page import require_page_extra
 from stochalm._support.estimators import FitMethod
 from stochalm._support.files import require_writable, write_together
+from stochalm._support.reliability import holding_warnings
 from stochalm._tables import InputTable, Transform
 from stochalm._text import to_json
 
@@ -76,15 +68,15 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="Write fit.html and fit.json here.")
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-    sheet: SheetOption = None,
-    date_order: DateOrderOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    missing: MissingOption = None,
-    where: WhereOption = None,
+    sheet: options.Sheet = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    missing: options.Missing = None,
+    where: options.Where = None,
 ) -> None:
     """Fit a stable law to a series, and test whether it suits the data."""
-    from stochalm._fits.series import fit_table
+    from stochalm._fits.series import fit_series
     from stochalm._report.series_fit.data import as_json
     from stochalm._report.series_fit.wording import summary
 
@@ -99,21 +91,22 @@ def command(
         date_order=date_order,
         decimal=decimal,
         encoding=encoding,
-        missing=missing_codes(missing),
-        where=row_filter(where),
+        missing=options.missing_codes(missing),
+        where=options.row_filter(where),
     )
-    result, _ = fit_table(
-        table,
-        column=column,
-        transform=transform,
-        periods_per_year=periods_per_year,
-        method=method,
-        fixed=held,
-        parameterization=parameterization,
-        replications=replications,
-        compare=compare,
-        seed=seed,
-    )
+    with holding_warnings():  # The result has them all.
+        result = fit_series(
+            table,  # type: ignore[arg-type]
+            column=column,
+            transform=transform,
+            periods_per_year=periods_per_year,
+            method=method,
+            fixed=held,
+            parameterization=parameterization,
+            replications=replications,
+            compare=compare,
+            seed=seed,
+        )
     for line in [*result.notes, *(f"Warning: {text}" for text in result.warnings)]:
         note(line)
     document = as_json(result, str(file), seed)

@@ -10,9 +10,9 @@ import typer
 
 from stochalm._cli.output import show
 from stochalm._report.document import Text
-from stochalm._studies import bundled_studies
 from stochalm._studies.files.changes import flattened
 from stochalm._studies.files.inputs import as_argument
+from stochalm._studies.files.loading import bundled_studies
 from stochalm._studies.files.refusals import unknown
 from stochalm._studies.files.toml_files import read_toml
 from stochalm._support import atomic_write

@@ -10,8 +10,8 @@ import typer
 from stochalm import datasets, models, products
 from stochalm._cli.output import note, show
 from stochalm._report.document import Code, Table, Text
-from stochalm._studies import bundled_studies
 from stochalm._studies.files.fields import parameter_values
+from stochalm._studies.files.loading import bundled_studies
 from stochalm._studies.files.refusals import unknown
 from stochalm._studies.files.toml_files import read_toml
 from stochalm._support import Parameters

@@ -4,22 +4,23 @@ from typing import Annotated
 
 import typer
 
+from stochalm import _tables
 from stochalm._support import whole_number
-from stochalm._tables import DateOrder, DecimalMark
 
-SheetOption = Annotated[
+Sheet = Annotated[
     str | None, typer.Option(metavar="NAME", help="The sheet, if a workbook has several tables.")
 ]
-DateOrderOption = Annotated[
-    DateOrder | None, typer.Option(help="How to read 01/02/2024, if the file does not show it.")
+DateOrder = Annotated[
+    _tables.DateOrder | None,
+    typer.Option(help="How to read 01/02/2024, if the file does not show it."),
 ]
-DecimalOption = Annotated[
-    DecimalMark | None, typer.Option(help="The decimal mark, if the file does not show it.")
+Decimal = Annotated[
+    _tables.DecimalMark | None, typer.Option(help="The decimal mark, if the file does not show it.")
 ]
-EncodingOption = Annotated[
+Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of the text, such as cp1251.")
 ]
-MissingOption = Annotated[
+Missing = Annotated[
     list[str] | None,
     typer.Option(
         metavar="CODE",
@@ -27,13 +28,13 @@ MissingOption = Annotated[
         "is a true value. May be repeated.",
     ),
 ]
-WhereOption = Annotated[
+Where = Annotated[
     list[str] | None,
     typer.Option(
         metavar="COLUMN=VALUE", help="Read only these rows, as in ticker=AAA. May be repeated."
     ),
 ]
-AcademyOption = Annotated[
+Academy = Annotated[
     str | None,
     typer.Option(
         metavar="CONTENT",

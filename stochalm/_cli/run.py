@@ -6,13 +6,7 @@ from typing import Annotated
 
 import typer
 
-from stochalm._cli.options import (
-    AcademyOption,
-    DecimalOption,
-    EncodingOption,
-    SheetOption,
-    whole_count,
-)
+from stochalm._cli import options
 from stochalm._cli.output import note, show, show_raw
 from stochalm._engine import connect
 from stochalm._report.document import Text
@@ -67,10 +61,10 @@ def command(
         ),
     ] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print the ledger as CSV.")] = False,
-    academy: AcademyOption = None,
-    sheet: SheetOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
+    academy: options.Academy = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Run a study: project its product under each of its models."""
     if csv and (json or ledger is None):
@@ -83,7 +77,7 @@ def command(
         raise ValueError(
             f"--{given[0]} describes a scenario file: give it with --scenario-file FILE"
         )
-    count = whole_count(scenarios)
+    count = options.whole_count(scenarios)
     if out is not None:
         require_writable(out)
         require_page_extra()

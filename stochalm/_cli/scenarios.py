@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from stochalm._cli.options import AcademyOption, whole_count
+from stochalm._cli import options
 from stochalm._cli.output import note
 from stochalm._engine import simulate_blocks
 from stochalm._scenarios import write_scenarios
-from stochalm._studies import load_model
+from stochalm._studies.files.loading import load_model
 
 
 def command(
@@ -25,11 +25,11 @@ def command(
     ] = None,
     years: Annotated[int, typer.Option(metavar="T", help="The horizon.")] = 30,
     seed: Annotated[int, typer.Option(metavar="S", help="The seed, as in a study.")] = 0,
-    academy: AcademyOption = None,
+    academy: options.Academy = None,
 ) -> None:
     """Write a model's scenarios to a file, without holding them all in memory."""
     blocks = simulate_blocks(
-        load_model(model), years=years, scenarios=whole_count(scenarios), seed=seed
+        load_model(model), years=years, scenarios=options.whole_count(scenarios), seed=seed
     )
     count = write_scenarios(blocks, out, academy=academy)
     note(f"Wrote {count:,} scenarios of {years} years to {out}.")

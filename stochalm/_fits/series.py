@@ -191,47 +191,23 @@ def fit_series(
     >>> found.verdict[0].split(":")[0]
     'The data speak against a stable law'
     """
-    result, alarms = fit_table(
-        InputTable.from_data(history, missing=missing),
-        column=column,
-        transform=transform,
-        periods_per_year=periods_per_year,
-        method=method,
-        fixed=fixed or {},
-        parameterization=parameterization,
-        replications=replications,
-        compare=compare,
-        seed=whole_number("seed", seed, 0),
+    # The command line has read its table already, so that a refusal can name the file and row.
+    table = (
+        history
+        if isinstance(history, InputTable)
+        else InputTable.from_data(history, missing=missing)
     )
-    for warning in result.warnings:
-        if warning in alarms or warning not in result.fit.notes:
-            warn(warning)
-    return result
-
-
-def fit_table(
-    table: InputTable,
-    *,
-    column: str | None,
-    transform: Transform | None,
-    periods_per_year: int | None,
-    method: FitMethod,
-    fixed: Mapping[str, float],
-    parameterization: Parameterization,
-    replications: int | None,
-    compare: bool,
-    seed: int,
-) -> tuple[SeriesFit, set[str]]:
-    """`fit_series` for a table that has been read, and what the fits warned of, held back."""
-    if replications is not None and whole_number("replications", replications, 0):
-        _check_replications(replications)
+    seed = whole_number("seed", seed, 0)
+    _check_replications(replications)
     series = read_values(table, column, transform)
     periods = periods_in_year(series, periods_per_year)
     comparison = None
     try:
         # What a fit warns of is also in its notes.
         with warnings.catch_warnings(record=True, action="always") as caught:
-            fit = sc.fit(series.values, method, fixed=fixed, parameterization=parameterization)
+            fit = sc.fit(
+                series.values, method, fixed=fixed or {}, parameterization=parameterization
+            )
             if compare:
                 from stochalm._fits.comparison import compare_series  # It imports every model.
 
@@ -269,12 +245,16 @@ def fit_table(
             f"The tests of fit were left out, because on {fit.n:,} values they take long. "
             "Ask for them with --replications 39."
         )
-    found = SeriesFit(fit, diagnosis, comparison, periods, annual_law, tuple(notices), series)
-    return found, {str(each.message) for each in caught}
+    alarms = {str(each.message) for each in caught}
+    for notice in notices:
+        if notice in alarms or notice not in fit.notes:
+            warn(notice)
+    return SeriesFit(fit, diagnosis, comparison, periods, annual_law, tuple(notices), series)
 
 
-def _check_replications(replications: int) -> None:
-    if not _FEWEST_REPLICATIONS <= replications <= _MOST_REPLICATIONS:
+def _check_replications(replications: int | None) -> None:
+    count = 0 if replications is None else whole_number("replications", replications, 0)
+    if count and not _FEWEST_REPLICATIONS <= count <= _MOST_REPLICATIONS:
         raise ValueError(
             f"--replications must be 0, or at least {_FEWEST_REPLICATIONS} and at most "
             f"{_MOST_REPLICATIONS:,}"

@@ -21,23 +21,16 @@ from stochalm._report.series_fit.wording import summary
 from stochalm._report.study import analysis_charts, analysis_tables, outcome_charts, tables
 from stochalm._report.study.scenario_charts import fan_chart
 from stochalm._scenarios import Scenarios
-from stochalm._studies import Attribution, StudyResult, Sweep, Uncertainty
-from stochalm._studies.analyses.results import reported_measures
+from stochalm._studies.analyses.attributions import Attribution
+from stochalm._studies.analyses.results import StudyResult, reported_measures
+from stochalm._studies.analyses.sweeps import Sweep
 from stochalm._studies.analyses.trials import shown_as
+from stochalm._studies.analyses.uncertainty import Uncertainty
 from stochalm._studies.files.refusals import unknown
-from stochalm._studies.record.evidence import (
-    MOST_SCENARIOS,
-)
-from stochalm._studies.record.format import (
-    Record,
-)
+from stochalm._studies.record.evidence import MOST_SCENARIOS
+from stochalm._studies.record.format import AttributionEntry, Record, SweepEntry, UncertaintyEntry
 from stochalm._studies.record.gathering import fan_of, main_series, tail_of
-from stochalm._studies.record.making import (
-    attribution_entry,
-    record_of,
-    sweep_entry,
-    uncertainty_entry,
-)
+from stochalm._studies.record.making import record_of
 from stochalm._support.reliability import recorded
 from stochalm._tables import counted
 from stochalm.processes import Estimation
@@ -77,11 +70,11 @@ def _chart(shown: object, choice: str | None) -> Chart:
                 raise ValueError(unknown("measure", choice, shown.measures))
             return outcome_charts.comparison_chart(shown, choice)
         case Sweep():
-            return analysis_charts.heat_map(sweep_entry(shown))
+            return analysis_charts.heat_map(SweepEntry.of(shown))
         case Attribution():
-            return analysis_charts.waterfall(attribution_entry(shown))
+            return analysis_charts.waterfall(AttributionEntry.of(shown))
         case Uncertainty():
-            return analysis_charts.refit_histogram(uncertainty_entry(shown))
+            return analysis_charts.refit_histogram(UncertaintyEntry.of(shown))
         case Scenarios():
             if choice is not None and choice not in shown:
                 raise ValueError(unknown("series", choice, shown.names))
@@ -111,18 +104,16 @@ def _blocks(shown: object) -> Iterator[Block]:
         case Record():
             yield Text(f"{shown.title}. {tables.scope(shown)}.")
             yield from map(Notice, shown.warnings)
-            yield from (
-                tables.key_table(shown),
-                tables.measures_table("All measures", shown.results, shown.quantities),
-            )
+            yield tables.key_table(shown)
+            yield tables.measures_table("All measures", shown.results, shown.quantities)
             yield from tables.focus_tables(shown.focusing)
             yield from analysis_tables.analysis_blocks(shown)
         case Sweep():
-            yield analysis_tables.sweep_table(sweep_entry(shown))
+            yield analysis_tables.sweep_table(SweepEntry.of(shown))
         case Attribution():
-            yield analysis_tables.attribution_table(attribution_entry(shown))
+            yield analysis_tables.attribution_table(AttributionEntry.of(shown))
         case Uncertainty():
-            yield from analysis_tables.uncertainty_blocks(uncertainty_entry(shown))
+            yield from analysis_tables.uncertainty_blocks(UncertaintyEntry.of(shown))
         case Scenarios():
             yield _scenarios(shown)
 

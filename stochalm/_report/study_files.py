@@ -94,6 +94,8 @@ def redraw_page(folder: Path) -> Path:
                 f"{path} does not hold what a page needs, because an earlier release wrote it, or "
                 "--json without --out; to get the page, run the study again with --out"
             )
+        if next(iter(document)) != "format":
+            raise ValueError(f"{path} has had its keys reordered, and the page follows their order")
         with blaming(path):
             draft.write_bytes(study_page(FullRecord.from_json(text)).encode())
     return page

@@ -12,8 +12,8 @@ from pydantic import Field
 from scipy import special, stats
 
 import stochalm as alm
-from stochalm._studies import bundled_studies
 from stochalm._studies.files.changes import changed
+from stochalm._studies.files.loading import bundled_studies
 from stochalm.models import Streams
 from stochalm.shocks import Empirical, Normal, ShockLaw, Stable, StudentT, TruncatedStable
 from stochalm.shocks._facts import standard_family

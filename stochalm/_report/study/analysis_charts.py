@@ -9,11 +9,7 @@ from stochalm._report.document import Chart
 from stochalm._report.numbers import estimate_writer, interval
 from stochalm._report.study.analysis_tables import attribution_levels, sweep_title
 from stochalm._studies.files.fields import in_brief
-from stochalm._studies.record.format import (
-    AttributionEntry,
-    SweepEntry,
-    UncertaintyEntry,
-)
+from stochalm._studies.record.format import AttributionEntry, SweepEntry, UncertaintyEntry
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

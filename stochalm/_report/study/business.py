@@ -8,11 +8,7 @@ from stochalm._report.charts import colour, drawable, label_axis, label_time, le
 from stochalm._report.document import Block, Cell, Chart, Table, Text
 from stochalm._report.numbers import estimate_cell, estimate_writer, number_writer
 from stochalm._report.study.tables import amounts_in
-from stochalm._studies.record.evidence import (
-    Expected,
-    ExpectedFlows,
-    FullRecord,
-)
+from stochalm._studies.record.evidence import Expected, ExpectedFlows, FullRecord
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,9 +9,7 @@ from stochalm._report.document import Block, Cell, Table, Text
 from stochalm._report.fit_charts import fit_charts
 from stochalm._report.fit_tables import estimation_table, findings_table
 from stochalm._report.numbers import listed
-from stochalm._studies.record.evidence import (
-    FittedModel,
-)
+from stochalm._studies.record.evidence import FittedModel
 from stochalm._tables import counted
 
 

@@ -17,13 +17,8 @@ from stochalm._report.charts import (
 from stochalm._report.document import Chart
 from stochalm._report.numbers import estimate_writer
 from stochalm._report.study.tables import across
-from stochalm._studies.record.evidence import (
-    FullRecord,
-    Tail,
-)
-from stochalm._studies.record.format import (
-    Record,
-)
+from stochalm._studies.record.evidence import FullRecord, Tail
+from stochalm._studies.record.format import Record
 from stochalm.products._measure_names import split_level
 
 if TYPE_CHECKING:

@@ -19,9 +19,7 @@ from stochalm._report.study import (
 )
 from stochalm._report.study.assumptions import assumptions
 from stochalm._report.study.fitted_models import fit_blocks, fit_doubts
-from stochalm._studies.record.evidence import (
-    FullRecord,
-)
+from stochalm._studies.record.evidence import FullRecord
 
 _LIMITS = (
     "The intervals take each model and its parameters as given. Each is one model among several, "

@@ -11,13 +11,7 @@ from stochalm._report.charts import colour, drawable, fit_scale, label_axis, lab
 from stochalm._report.document import Block, Chart, Table, Text
 from stochalm._report.numbers import number_writer
 from stochalm._report.study.tables import amounts_in
-from stochalm._studies.record.evidence import (
-    MOST_SCENARIOS,
-    Fan,
-    FullRecord,
-    Line,
-    Worst,
-)
+from stochalm._studies.record.evidence import MOST_SCENARIOS, Fan, FullRecord, Line, Worst
 from stochalm._support import Array
 
 if TYPE_CHECKING:

@@ -6,9 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from stochalm._measures import Estimate
 from stochalm._report.document import Cell, Table
 from stochalm._report.numbers import estimate_cell, estimate_writer, listed, number_writer
-from stochalm._studies.record.format import (
-    Record,
-)
+from stochalm._studies.record.format import Record
 from stochalm._support import Quantity
 from stochalm._tables import counted
 

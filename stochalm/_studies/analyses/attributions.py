@@ -10,13 +10,7 @@ import numpy as np
 from stochalm._engine import Result
 from stochalm._engine.result import run_facts
 from stochalm._measures import Estimate
-from stochalm._studies.analyses.trials import (
-    Analysis,
-    RunOptions,
-    run_each,
-    shown_as,
-    try_out,
-)
+from stochalm._studies.analyses.trials import Analysis, RunOptions, run_each, shown_as, try_out
 from stochalm._studies.files.changes import changed
 from stochalm._studies.files.fields import fields_of
 from stochalm._studies.files.refusals import located, unknown

@@ -11,25 +11,21 @@ from stochalm._engine import Result, run
 from stochalm._engine.checking import check_focus
 from stochalm._measures import Estimate
 from stochalm._studies.analyses.attributions import Attribution, attribution, attribution_moves
-from stochalm._studies.analyses.calibrating import plan_calibrations
 from stochalm._studies.analyses.results import StudyResult
 from stochalm._studies.analyses.sweeps import Sweep, sweep, sweep_cases
-from stochalm._studies.analyses.trials import RunOptions, count_for, try_out
+from stochalm._studies.analyses.trials import Analysis, RunOptions, count_for, try_out
 from stochalm._studies.analyses.uncertainty import Uncertainty, parameter_uncertainty
 from stochalm._studies.files.loading import Study, load_study
 from stochalm._studies.files.refusals import dotted, located, unknown
-from stochalm._studies.files.schema import (
-    AttributionTable,
-    SweepTable,
-    UncertaintyTable,
-)
+from stochalm._studies.files.schema import AttributionTable, SweepTable, UncertaintyTable
 from stochalm._studies.files.sources import Source
 from stochalm._support import whole_number
 from stochalm._support.reliability import quietly
+from stochalm.checks import CalibrationTest
+from stochalm.checks._calibration import NoIndexError, judge_points
 from stochalm.models import Model
 
 _AnalysisTable = SweepTable | AttributionTable | UncertaintyTable
-_Analysis = Sweep | Attribution | Uncertainty
 
 
 def run_study(
@@ -112,7 +108,7 @@ def run_loaded(
             with located(f"{study.name}: {dotted([key, number])}"):
                 planned[f"{key} {number + 1}"] = _plan(study, table, options)
     with located(f"{study.name}: calibration"):
-        calibrating = plan_calibrations(study, scenarios, seed, workers)
+        calibrating = _plan_calibrations(study, scenarios, seed, workers)
 
     results, measures, calibrations = {}, {}, {}
     for name, source in study.sources.items():
@@ -127,10 +123,7 @@ def run_loaded(
         with cautions.about(subject), located(subject):
             analyses.append(analyse())
     given = [
-        word
-        for flag, value in overrides.items()
-        if value is not None
-        for word in (flag, str(value))
+        x for flag, value in overrides.items() if value is not None for x in (flag, str(value))
     ]
     return StudyResult(
         replace(study, file=file.replace(focus=focus)),
@@ -176,7 +169,7 @@ def _checked_focus(study: Study, focus: float | None) -> float | None:
 
 def _plan(
     study: Study, table: _AnalysisTable, options: Callable[[Source, int | None], RunOptions]
-) -> Callable[[], _Analysis]:
+) -> Callable[[], Analysis]:
     """Check one analysis, and return the call that carries it out."""
     product, measure = study.product, table.measure
     source = _source(study, table.start if isinstance(table, AttributionTable) else table.model)
@@ -208,6 +201,40 @@ def _plan(
         changes=source.fitting.changes,
         **chosen,
     )
+
+
+def _plan_calibrations(
+    study: Study, scenarios: int | None, seed: int, workers: int | None
+) -> dict[str, Callable[[], CalibrationTest]]:
+    """Try each model on one scenario, and return the calls that test those with the index."""
+    table = study.file.calibration
+    if table is None:
+        return {}
+    planned, lacking = {}, {}
+    for name, source in study.sources.items():
+        test = partial(
+            judge_points,
+            source.model,
+            study.calibration_points,
+            table.points,
+            series=table.series,
+            seed=seed,
+        )
+        try:
+            with quietly():
+                test(scenarios=1, workers=1)
+        except NoIndexError as error:
+            lacking[name] = error
+            continue
+        count = study.count(source, scenarios)
+        if isinstance(source.model, Model):
+            count = table.scenarios or count
+        planned[name] = partial(test, scenarios=count, workers=workers)
+    for name, fault in lacking.items():
+        if not planned:
+            raise fault
+        study.cautions.add(name, f"there is no {table.series} to set beside the calibration points")
+    return dict(planned)
 
 
 def _source(study: Study, name: str) -> Source:

@@ -8,13 +8,7 @@ import numpy as np
 
 from stochalm._measures import Estimate
 from stochalm._measures.estimate import LEVEL
-from stochalm._studies.analyses.trials import (
-    Analysis,
-    RunOptions,
-    run_each,
-    shown_as,
-    try_out,
-)
+from stochalm._studies.analyses.trials import Analysis, RunOptions, run_each, shown_as, try_out
 from stochalm._studies.files.changes import changed, flattened
 from stochalm._studies.files.refusals import explain
 from stochalm._studies.files.schema import (

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sized
 from contextlib import suppress
 from datetime import date
-from typing import Annotated, Final, Literal, Self
+from typing import Annotated, Final, Literal, Self, cast
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -44,14 +44,7 @@ class _FileTable(Parameters):
     @property
     def read_options(self) -> ReadOptions:
         """The keys that the reader of tables takes."""
-        return ReadOptions(
-            sheet=self.sheet,
-            date_order=self.date_order,
-            decimal=self.decimal,
-            encoding=self.encoding,
-            missing=self.missing,
-            where=self.where,
-        )
+        return cast(ReadOptions, {key: getattr(self, key) for key in _FileTable.model_fields})
 
 
 class FitTable(_FileTable):

@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from datetime import date
 from functools import reduce
 from operator import getitem
@@ -25,6 +26,10 @@ from pydantic import (
 )
 
 from stochalm._measures import Estimate
+from stochalm._studies.analyses.attributions import Attribution, AttributionStep, values_in_s1
+from stochalm._studies.analyses.sweeps import Sweep
+from stochalm._studies.analyses.trials import quantity_of
+from stochalm._studies.analyses.uncertainty import Uncertainty
 from stochalm._studies.files.fields import json_value
 from stochalm._studies.files.inputs import require_file
 from stochalm._studies.files.refusals import dotted, explain
@@ -52,7 +57,10 @@ class Entry(BaseModel):
 
 
 class AnalysisEntry(Entry):
-    """The record sets ``quantity`` from its own ``quantities``."""
+    """``of`` makes the entry of an analysis, and ``restored`` the analysis again.
+
+    The record sets ``quantity`` from its own ``quantities``.
+    """
 
     measure: str
     scenarios: int
@@ -81,6 +89,19 @@ class SweepEntry(AnalysisEntry):
     s1: dict[str, AxisInS1] = {}
     includes_model: bool = False
 
+    @classmethod
+    def of(cls, sweep: Sweep, model: str = "") -> Self:
+        points = [
+            {"at": dict(zip(sweep.axes, point, strict=True))} | asdict(estimate)
+            for point, estimate in sweep.estimates.items()
+        ]
+        return cls(**vars(sweep), quantity=quantity_of(sweep), model=model, points=points)
+
+    def restored(self) -> Sweep:
+        return Sweep(
+            self.measure, self.scenarios, self.axes, self.estimates, _quantity=self.quantity
+        )
+
     @property
     def axes(self) -> dict[str, tuple[float, ...]]:
         names = self.points[0].at
@@ -105,12 +126,33 @@ class Step(Move):
     change: Estimate
     estimate: Estimate
 
+    @classmethod
+    def of(cls, step: AttributionStep) -> Self:
+        s1 = values_in_s1(step)
+        return cls(**vars(step), s1=s1 and Move(before=s1[0], after=s1[1]))
+
+    def restored(self) -> AttributionStep:
+        s1 = (self.s1.before, self.s1.after) if self.s1 else None
+        return AttributionStep(
+            self.parameter, self.before, self.after, self.change, self.estimate, s1
+        )
+
 
 class AttributionEntry(AnalysisEntry):
     start: str
     end: str
     start_estimate: Estimate
     steps: list[Step] = Field(min_length=1)
+
+    @classmethod
+    def of(cls, gap: Attribution, start: str = "Start", end: str = "End") -> Self:
+        steps = list(map(Step.of, gap.steps))
+        keys = vars(gap) | {"start": start, "end": end, "start_estimate": gap.start, "steps": steps}
+        return cls(**keys, quantity=quantity_of(gap))
+
+    def restored(self) -> Attribution:
+        start, steps = self.start_estimate, tuple(map(Step.restored, self.steps))
+        return Attribution(self.measure, self.scenarios, start, steps, _quantity=self.quantity)
 
 
 class UncertaintyEntry(AnalysisEntry):
@@ -120,6 +162,15 @@ class UncertaintyEntry(AnalysisEntry):
     parameters: dict[str, Estimate]
     failures: int
     values: tuple[_Number, ...]
+
+    @classmethod
+    def of(cls, ranges: Uncertainty, model: str = "") -> Self:
+        return cls(**vars(ranges), quantity=quantity_of(ranges), model=model)
+
+    def restored(self) -> Uncertainty:
+        """The refitted models are not stored."""
+        keys = {key: value for key, value in self if key not in ("model", "quantity")}
+        return Uncertainty(**keys, models=(), _quantity=self.quantity)
 
 
 class MeanFlows(Entry):
@@ -227,7 +278,10 @@ class Record(Entry):
         keys = json.loads(text, object_hook=_open_ends)
         for number, places in keys.get("not_finite", {}).items():
             for *path, last in places:
-                reduce(getitem, path, keys)[last] = float(number)
+                try:
+                    reduce(getitem, path, keys)[last] = float(number)
+                except (LookupError, TypeError):
+                    raise ValueError(f"not_finite: there is no {dotted([*path, last])}") from None
         return cls.model_validate(keys)
 
 

@@ -9,11 +9,9 @@ import numpy as np
 import stablecore as sc
 from stochalm._engine import Result
 from stochalm._engine.result import run_facts
-from stochalm._studies.analyses.attributions import Attribution, values_in_s1
 from stochalm._studies.analyses.results import StudyResult, study_of
 from stochalm._studies.analyses.sweeps import Sweep
-from stochalm._studies.analyses.trials import quantity_of, shown_as
-from stochalm._studies.analyses.uncertainty import Uncertainty
+from stochalm._studies.analyses.trials import shown_as
 from stochalm._studies.files.changes import changed
 from stochalm._studies.files.fields import fields_of, json_fields, other_forms
 from stochalm._studies.files.loading import Study
@@ -26,11 +24,8 @@ from stochalm._studies.record.format import (
     Ledger,
     MeanFlows,
     ModelEntry,
-    Move,
     Record,
-    Step,
     SweepEntry,
-    SweepPoint,
     UncertaintyEntry,
 )
 from stochalm.models import Model
@@ -84,11 +79,11 @@ def record_of(found: StudyResult, ledgers: Sequence[Ledger] = ()) -> Record:
             for sweep, asked in zip(found.sweeps, file.sweep, strict=True)
         ],
         attributions=[
-            attribution_entry(gap, asked.start, asked.end)
+            AttributionEntry.of(gap, asked.start, asked.end)
             for gap, asked in zip(found.attributions, file.attribution, strict=True)
         ],
         uncertainties=[
-            uncertainty_entry(ranges, asked.model)
+            UncertaintyEntry.of(ranges, asked.model)
             for ranges, asked in zip(found.uncertainties, file.uncertainty, strict=True)
         ],
         calibrations=found.calibrations,
@@ -130,16 +125,8 @@ def _model(source: Source, result: Result, measures: Sequence[str]) -> ModelEntr
     )
 
 
-def sweep_entry(sweep: Sweep, model: str = "") -> SweepEntry:
-    points = [
-        SweepPoint(at=dict(zip(sweep.axes, point, strict=True)), **asdict(estimate))
-        for point, estimate in sweep.estimates.items()
-    ]
-    return SweepEntry(**vars(sweep), quantity=quantity_of(sweep), model=model, points=points)
-
-
 def _study_sweep(sweep: Sweep, study: Study, name: str) -> SweepEntry:
-    entry, model, in_s1 = sweep_entry(sweep, name), study.sources[name].model, {}
+    entry, model, in_s1 = SweepEntry.of(sweep, name), study.sources[name].model, {}
     for axis, values in sweep.axes.items():
         if isinstance(model, Model) and (form := other_forms(model).get(axis.rpartition(".")[0])):
             converted = tuple(fields_of(changed(model, {axis: x}))[axis] for x in values)
@@ -151,16 +138,3 @@ def _study_sweep(sweep: Sweep, study: Study, name: str) -> SweepEntry:
     entry.includes_model = all(written.get(axis) in values for axis, values in sweep.axes.items())
     entry.s1 = in_s1
     return entry
-
-
-def attribution_entry(gap: Attribution, start: str = "Start", end: str = "End") -> AttributionEntry:
-    steps = [
-        Step(**vars(step), s1=pair and Move(before=pair[0], after=pair[1]))
-        for step, pair in zip(gap.steps, map(values_in_s1, gap.steps), strict=True)
-    ]
-    keys = vars(gap) | {"start": start, "end": end, "start_estimate": gap.start, "steps": steps}
-    return AttributionEntry(**keys, quantity=quantity_of(gap))
-
-
-def uncertainty_entry(ranges: Uncertainty, model: str = "") -> UncertaintyEntry:
-    return UncertaintyEntry(**vars(ranges), quantity=quantity_of(ranges), model=model)

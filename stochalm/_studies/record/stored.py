@@ -8,19 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from stochalm._engine.result import flow_table
-from stochalm._studies.analyses.attributions import Attribution, AttributionStep
+from stochalm._studies.analyses.attributions import Attribution
 from stochalm._studies.analyses.results import FiguresByModel, Measures
 from stochalm._studies.analyses.sweeps import Sweep
 from stochalm._studies.analyses.uncertainty import Uncertainty
-from stochalm._studies.record.format import (
-    RESULTS_FILE,
-    AttributionEntry,
-    Record,
-    SweepEntry,
-    UncertaintyEntry,
-    blaming,
-    read_results,
-)
+from stochalm._studies.record.format import RESULTS_FILE, Record, blaming, read_results
 from stochalm._studies.record.outcomes import OUTCOMES_FILE, read_outcomes
 from stochalm._support.files import no_writers
 from stochalm.checks import CalibrationTest
@@ -126,7 +118,7 @@ def load_results(folder: str | os.PathLike[str]) -> StoredResults:
         text, document = read_results(path)
         with blaming(path):
             record = Record.from_json(text)
-            sweeps = list(map(_sweep, record.sweeps))
+            sweeps = [each.restored() for each in record.sweeps]
         counts = {name: model.scenarios for name, model in record.models.items()}
         has_outcomes = path.name == RESULTS_FILE and table.exists()
         outcomes = read_outcomes(table, counts) if has_outcomes else {}
@@ -136,8 +128,8 @@ def load_results(folder: str | os.PathLike[str]) -> StoredResults:
         seed=record.seed,
         measures=record.results,
         sweeps=sweeps,
-        attributions=list(map(_attribution, record.attributions)),
-        uncertainties=list(map(_uncertainty, record.uncertainties)),
+        attributions=[each.restored() for each in record.attributions],
+        uncertainties=[each.restored() for each in record.uncertainties],
         calibrations=record.calibrations,
         warnings=record.warnings,
         outcomes=outcomes,
@@ -146,25 +138,3 @@ def load_results(folder: str | os.PathLike[str]) -> StoredResults:
         currency=record.currency,
         _record=record,
     )
-
-
-def _sweep(entry: SweepEntry) -> Sweep:
-    return Sweep(
-        entry.measure, entry.scenarios, entry.axes, entry.estimates, _quantity=entry.quantity
-    )
-
-
-def _attribution(entry: AttributionEntry) -> Attribution:
-    steps = tuple(
-        AttributionStep(x.parameter, x.before, x.after, x.change, x.estimate, in_s1)
-        for x in entry.steps
-        for in_s1 in [(x.s1.before, x.s1.after) if x.s1 else None]
-    )
-    return Attribution(
-        entry.measure, entry.scenarios, entry.start_estimate, steps, _quantity=entry.quantity
-    )
-
-
-def _uncertainty(entry: UncertaintyEntry) -> Uncertainty:
-    keys = {key: value for key, value in entry if key not in ("model", "quantity")}
-    return Uncertainty(**keys, models=(), _quantity=entry.quantity)

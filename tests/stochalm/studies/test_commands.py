@@ -15,8 +15,7 @@ import pytest
 
 import stochalm as alm
 from stochalm import models, products
-from stochalm._studies import load_model
-from stochalm._studies.files.loading import load_study
+from stochalm._studies.files.loading import load_model, load_study
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(alm.__file__).parents[1])}
 A = '[models.A]\npreset = "A"\n'

@@ -120,7 +120,8 @@ def changed(*path, to=...):
         (lambda: changed("results", "fitted", "claim_frequency"), "'claim_frequency' is missing"),
         (lambda: changed("evidence", "runs", "fitted"), "do not name the same models"),
         (lambda: changed("evidence", "runs", "fitted", "tail", "values", 0), "not as a run wrote"),
-        (lambda: changed("not_finite", to={"inf": [["seed", 3]]}), "not as a run wrote"),
+        (lambda: changed("not_finite", to={"inf": [["seed", 3]]}), "not_finite: there is no seed"),
+        (lambda: json.dumps(json.loads(STORED.read_text()), sort_keys=True), "keys reordered"),
     ],
 )
 def test_a_folder_that_cannot_be_drawn_is_refused_and_left_as_it_is(stochalm, make, message):

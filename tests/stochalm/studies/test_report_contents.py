@@ -18,8 +18,9 @@ from stochalm._report.study import analysis_tables, business, fitted_models, sce
 from stochalm._report.study.assumptions import assumptions
 from stochalm._studies.analyses.results import as_study_result
 from stochalm._studies.record.cash_flows import expected_cash_flows
+from stochalm._studies.record.format import AttributionEntry
 from stochalm._studies.record.gathering import with_evidence
-from stochalm._studies.record.making import attribution_entry, record_of
+from stochalm._studies.record.making import record_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochalm.ReliabilityWarning")
 
@@ -183,7 +184,7 @@ def test_stable_parameters_are_shown_in_s1_with_their_descriptions():
     assert found["tax"][0].detail == alm.MGWP.model_fields["tax"].description
     gap = alm.attribution(M, A, GUARANTEE, scenarios=100)
     assert (
-        rows([analysis_tables.attribution_table(attribution_entry(gap))])["dividend_shock.beta"][
+        rows([analysis_tables.attribution_table(AttributionEntry.of(gap))])["dividend_shock.beta"][
             2
         ].text
         == beta

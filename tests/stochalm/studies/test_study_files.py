@@ -9,10 +9,9 @@ import numpy as np
 import pytest
 
 import stochalm as alm
-from stochalm._studies import bundled_studies, load_model
 from stochalm._studies.analyses import running
 from stochalm._studies.files.cautions import Cautions
-from stochalm._studies.files.loading import load_study
+from stochalm._studies.files.loading import bundled_studies, load_model, load_study
 from stochalm.shocks import Stable
 
 FORMATS = Path(__file__).parents[2] / "formats"
