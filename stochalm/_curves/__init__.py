@@ -19,18 +19,3 @@ from stochalm._curves.quotes import (
     rate_maturities,
     rate_name,
 )
-
-__all__ = [
-    "Basis",
-    "Maturities",
-    "Rate",
-    "YieldCurve",
-    "convert",
-    "interpolate",
-    "par_yields",
-    "pricing_terms",
-    "rate_maturities",
-    "rate_name",
-    "yields_from_prices",
-    "zero_prices",
-]

@@ -6,14 +6,3 @@ from stochalm._engine.cluster import connect
 from stochalm._engine.result import Result
 from stochalm._engine.running import run
 from stochalm._engine.simulation import simulate, simulate_blocks
-
-__all__ = [
-    "Result",
-    "advance",
-    "check_focus",
-    "check_run",
-    "connect",
-    "run",
-    "simulate",
-    "simulate_blocks",
-]

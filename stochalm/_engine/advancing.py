@@ -17,7 +17,7 @@ from stochalm._engine.memory import require_memory
 from stochalm._engine.origin import Origin, made
 from stochalm._engine.simulation import DEFAULT_PATHS, scenario_bytes
 from stochalm._scenarios import Scenarios, ScenarioSource, State, gather
-from stochalm._scenarios.state import Past, first_steps, past_of
+from stochalm._scenarios.state import Past, first_steps, is_same, past_of
 from stochalm._support import Array, warn, whole_number
 from stochalm.models import Model
 from stochalm.products import Product
@@ -26,6 +26,8 @@ from stochalm.shocks._streams import Streams
 # A state holds its draws beside its scenarios, and they are copied once as blocks are joined.
 _COPIES_OF_SCENARIOS = 3
 _ROWS_CHECKED = 4
+# Among so many independent pairs, so high a correlation of signs is nine standard errors from 0.
+_PAIRS, _RELATED = 900, 0.3
 
 
 def advance(
@@ -127,7 +129,7 @@ def checked_past(start: State | None, product: Product, focus: float | None) -> 
         raise TypeError(f"start must be a State from advance, not {type(start).__name__}")
     if focus is not None:
         raise ValueError("focus cannot be used with start: it would need to draw the past anew")
-    if (past := past_of(start)).product != product:
+    if not is_same((past := past_of(start)).product, product):
         raise ValueError(
             "start is the state of another product, or of this one with other fields. Advance "
             "with the product that is to be run"
@@ -159,6 +161,27 @@ def refusals(origin: Origin, count: int | None) -> dict[str, str]:
         advice = "Start from the whole state, with one scenario for each of its rows"
         return dict.fromkeys(["first", "streams"], anew + advice)
     return {} if past.seed == origin.seed else {"streams": f"{anew}Give seed={past.seed}"}
+
+
+def check_independent_steps(origin: Origin, count: int | None) -> None:
+    """New draws can follow another scenario's past only if they owe nothing to their own."""
+    past, model = origin.past, origin.source
+    if past is None or not isinstance(model, Model) or not is_same(past.model, model):
+        return
+    if past.seed == origin.seed and np.array_equal(past.positions, np.arange(count or 0)):
+        return
+    if model.scenario_count():
+        raise ValueError("a fixed list of scenarios can go on only from its whole state and seed")
+    for name, values in model.draw(Streams(0, 0, _PAIRS), past.years + 1).items():
+        if np.ndim(values) == 2 and 0 < (steps := past.draws[name].shape[1]) < values.shape[1]:
+            above = (
+                values[:, steps - 1 : steps + 1] > np.median(values, axis=0)[steps - 1 : steps + 1]
+            )
+            if above.any(axis=0).all() and abs(np.corrcoef(above.T)[0, 1]) > _RELATED:
+                raise ValueError(
+                    f"{type(model).__name__} cannot go on with other rows or another seed: each "
+                    f"step of its draws {name!r} depends on the last. Accumulate them in paths"
+                )
 
 
 def warn_of_lost_series(origin: Origin) -> None:

@@ -1,7 +1,7 @@
 """The work of one block: making its scenarios, and projecting a product over them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from stochalm._support import Array, whole_number
 from stochalm.models import Model, Streams
 from stochalm.products import Outcomes, Product
 from stochalm.products._facts import product_facts
-from stochalm.products._projection import Projection
+from stochalm.products._projection import Projection, without_mean_in
 from stochalm.shocks._streams import BLOCK_SIZE
 
 DEFAULT_SCENARIOS = 100_000
@@ -82,9 +82,9 @@ class Projected:
     """All that a run keeps of the projection of some consecutive scenarios."""
 
     outcomes: dict[str, Array]
-    weights: Array | None = None
-    flows: FlowTotals | None = None
-    no_mean: Mapping[str, Sides] = field(default_factory=dict)
+    weights: Array | None
+    flows: FlowTotals | None
+    no_mean: Mapping[str, Sides]
 
 
 def pieces(
@@ -105,7 +105,7 @@ def project(
 ) -> list[Projected]:
     """Each piece of a block in turn. Its flows by scenario are let go before the next begins."""
     return [
-        _kept(product, product.project(piece), len(piece), ratios)
+        _checked(product, product.project(piece), len(piece), ratios)
         for piece, ratios in pieces(product, scenarios, weights)
     ]
 
@@ -115,7 +115,7 @@ def project_outcomes(product: Product, scenarios: Scenarios) -> dict[str, Array]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def _kept(product: Product, found: Outcomes, count: int, weights: Array | None) -> Projected:
+def _checked(product: Product, found: Outcomes, count: int, weights: Array | None) -> Projected:
     outcomes = {name: np.asarray(values, dtype=float) for name, values in found.items()}
     if not outcomes:
         raise ValueError(f"{type(product).__name__} gave no outcomes")
@@ -127,6 +127,5 @@ def _kept(product: Product, found: Outcomes, count: int, weights: Array | None) 
             )
         if np.isnan(values).any():
             raise ValueError(f"outcome {name!r} is NaN in some scenarios")
-    if not isinstance(found, Projection):
-        return Projected(outcomes, weights)
-    return Projected(outcomes, weights, FlowTotals.of(found, weights), found.no_mean)
+    flows = FlowTotals.of(found, weights) if isinstance(found, Projection) else None
+    return Projected(outcomes, weights, flows, without_mean_in(found))

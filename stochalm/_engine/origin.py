@@ -8,7 +8,7 @@ from stochalm._engine.blocks import block_numbers, block_streams, generate, path
 from stochalm._engine.focus.proposal import Proposal
 from stochalm._scenarios import Scenarios, ScenarioSource
 from stochalm._scenarios.scenarios import with_context
-from stochalm._scenarios.state import Past, joined_draws, joined_scenarios
+from stochalm._scenarios.state import Past, is_same, joined_draws, joined_scenarios
 from stochalm._support import Array
 from stochalm.models import Model
 from stochalm.products import Product
@@ -36,7 +36,7 @@ class Order:
             return generate(model, years, focused), self.proposal.weights(focused)
         if past is None:
             return generate(model, years, streams), None
-        if past.model == model:
+        if is_same(past.model, model):
             draws = joined_draws(past.draws, model.draw(streams, years))
             return paths_from(model, draws, streams), None
         # On the same streams, another model would begin by repeating the shocks of the past.
@@ -59,7 +59,7 @@ class Origin:
         if isinstance(self.source, Model):
             for number in block_numbers(count or 0):
                 streams = block_streams(self.seed, count or 0, number)
-                past = self.past and self.past.behind(streams.first, streams.count)
+                past = self.past and self.past.rows_for(streams.first, streams.count)
                 yield Order(self.source, self.product, streams, self.proposal, past)
             return
         taken = 0
@@ -67,7 +67,7 @@ class Origin:
             block = whole.select(slice(None if count is None else count - taken))
             with_context(block, first=taken, seed=self.seed)
             if self.past is not None:
-                block = _following(self.product, self.past.behind(taken, len(block)), block)
+                block = _following(self.product, self.past.rows_for(taken, len(block)), block)
             yield block
             if (taken := taken + len(block)) == count:
                 return

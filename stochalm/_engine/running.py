@@ -10,8 +10,7 @@ from itertools import chain, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from stochalm._engine import blocks
-from stochalm._engine.advancing import checked_past, count_from, refusals, warn_of_lost_series
+from stochalm._engine import advancing, blocks
 from stochalm._engine.checking import check_arguments, check_focus, check_run
 from stochalm._engine.executors import Workers, worker_count
 from stochalm._engine.flow_totals import FlowTotals
@@ -88,17 +87,18 @@ def run(
     29%
     """
     check_arguments(model, product)
-    past = checked_past(start, product, focus)
+    past = advancing.checked_past(start, product, focus)
     seed, focus = whole_number("seed", seed, 0), check_focus(model, focus)
     asked = None if scenarios is None else whole_number("scenarios", scenarios, 1)
-    origin, count = Origin(model, product, seed, past=past), count_from(past, asked)
+    origin, count = Origin(model, product, seed, past=past), advancing.count_from(past, asked)
     if isinstance(model, Model):
         asked = count = blocks.scenario_count(model, count, blocks.DEFAULT_SCENARIOS)
         threads = check_run(model, product, count, workers=workers, focus=focus, past=past)
     else:
         threads = worker_count(workers)
         count = count or (len(model) if isinstance(model, Scenarios) else None)
-    warn_of_lost_series(origin)
+    advancing.check_independent_steps(origin, count)
+    advancing.warn_of_lost_series(origin)
     pool = Workers(executor, threads)
     ids: list[NDArray[np.generic]] = []
     with progress_bar(progress, count) as show:
@@ -112,12 +112,12 @@ def run(
         if executor is not None and isinstance(model, Model):
             block_count = len(blocks.block_numbers(count or 0))
             size, ahead = min(_MOST_BLOCKS_A_TASK, 1 + block_count // 64), _TASKS_AHEAD
-        work = partial(_project, product, refusals(origin, count))
+        work = partial(_project, product, advancing.refusals(origin, count))
         with closing(pool.map(work, _tasks(origin, asked, size, ids), ahead=ahead)) as done:
             outcomes, flows = _collect(chain.from_iterable(done), asked or 0, show)
     labels = np.concatenate(ids) if ids else None
     result = result_of_run(origin, outcomes, flows, focus, labels, pool.instruction_sets)
-    count_from(past, len(result))
+    advancing.count_from(past, len(result))
     return result
 
 
@@ -126,14 +126,14 @@ def _tasks(
 ) -> Iterator[list[Order | Scenarios]]:
     """Blocks, ``size`` at a time. The labels of given scenarios are added to ``ids``."""
 
-    def light(block: Order | Scenarios) -> Order | Scenarios:
+    def without_unread_steps(block: Order | Scenarios) -> Order | Scenarios:
         if isinstance(block, Order):
             return block
         if block.ids is not None:
             ids.append(block.ids)
         return blocks.prepare(origin.product, block)
 
-    remaining = map(light, origin.blocks(count))
+    remaining = map(without_unread_steps, origin.blocks(count))
     while task := list(islice(remaining, size)):
         yield task
 
@@ -159,7 +159,7 @@ def _collect(
     parts: Iterable[blocks.Projected], expected: int, show: Callable[[int], None]
 ) -> tuple[RunOutcomes, FlowTotals | None]:
     """Join the parts of a run in their order, so that no sum depends on who made them."""
-    columns: dict[str | None, Array] = {}  # The weights are under None.
+    columns: dict[str | None, Array] = {}  # Each outcome by its name, and any weights by None.
     no_mean: dict[str, Sides] = {}
     flows, done = None, 0
     for part in parts:

@@ -109,7 +109,7 @@ class SeriesFit(Displayed):
 
 def series_of(result: SeriesFit) -> Series:
     """The values that were fitted, with their name, dates and transform."""
-    return result._series
+    return result._series  # noqa: SLF001
 
 
 def annual_quantiles(result: SeriesFit) -> dict[str, Array]:

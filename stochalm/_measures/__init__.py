@@ -3,5 +3,3 @@
 from stochalm._measures.estimate import Estimate
 from stochalm._measures.sample import Sample
 from stochalm._measures.shares import share
-
-__all__ = ["Estimate", "Sample", "share"]

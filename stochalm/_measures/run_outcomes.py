@@ -53,5 +53,5 @@ class GuardedOutcomes(Mapping[str, Array]):
 def run_outcomes(outcomes: Mapping[str, Array]) -> RunOutcomes:
     """The arrays and weights behind whatever a product's ``measures`` was given."""
     if isinstance(outcomes, GuardedOutcomes):
-        return outcomes._outcomes
+        return outcomes._outcomes  # noqa: SLF001
     return outcomes if isinstance(outcomes, RunOutcomes) else RunOutcomes(outcomes)

@@ -3,13 +3,3 @@
 from stochalm._scenarios.files import ScenarioFile, write_scenarios
 from stochalm._scenarios.scenarios import InPlaceSeries, Scenarios, ScenarioSource, gather
 from stochalm._scenarios.state import State
-
-__all__ = [
-    "InPlaceSeries",
-    "ScenarioFile",
-    "ScenarioSource",
-    "Scenarios",
-    "State",
-    "gather",
-    "write_scenarios",
-]

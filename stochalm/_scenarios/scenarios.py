@@ -383,11 +383,6 @@ def mark_no_mean(
     )
 
 
-def series_without_mean(scenarios: Scenarios) -> frozenset[str]:
-    """The series that ``mark_no_mean`` has marked."""
-    return scenarios._context.no_mean
-
-
 def in_any_case(scenarios: Scenarios, wanted: Sequence[str]) -> Scenarios:
     """With each wanted name that differs from just one series in letter case standing for it."""
     aliases = {}

@@ -1,5 +1,6 @@
 """Scenarios stopped at a date, and how later ones are joined to them."""
 
+import pickle
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -50,10 +51,10 @@ class Past:
             draws={name: values[rows] for name, values in self.draws.items()},
         )
 
-    def behind(self, first: int, count: int) -> "Past":
+    def rows_for(self, first: int, count: int) -> "Past":
         """The rows from which some consecutive scenarios of a run go on. One row serves all."""
         if len(self) == 1:
-            # A past that is certain takes away no mean, however heavy the tails that it came from.
+            # One path is known and not random, so the heavy tails of its model no longer matter.
             certain = self.select(slice(None))
             with_context(certain.scenarios, no_mean=frozenset(), no_inverse_mean=frozenset())
             return certain
@@ -124,8 +125,16 @@ class State:
         return State(self._past.select(rows))
 
 
+def is_same(stored: Parameters | None, given: Parameters) -> bool:
+    """Whether a state's model or product is this one. A user's class may have arrays as fields."""
+    try:
+        return stored == given
+    except ValueError:
+        return pickle.dumps(stored) == pickle.dumps(given)
+
+
 def past_of(state: State) -> Past:
-    return state._past
+    return state._past  # noqa: SLF001
 
 
 def first_steps(values: Array, like: Array) -> Array:

@@ -10,24 +10,6 @@ from stochalm._support.files import atomic_write
 from stochalm._support.quantity import Quantity
 from stochalm._support.reliability import ReliabilityWarning, warn
 
-__all__ = [
-    "LARGEST_SHOCK",
-    "Array",
-    "Parameters",
-    "Quantity",
-    "ReliabilityWarning",
-    "accumulate",
-    "as_text_cell",
-    "atomic_write",
-    "bounded_exp",
-    "from_text_cell",
-    "number_rows",
-    "require_extra",
-    "shocks_by_step",
-    "warn",
-    "whole_number",
-]
-
 if TYPE_CHECKING:
     from stochalm._support.parameters import Parameters
 else:

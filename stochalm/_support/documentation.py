@@ -168,6 +168,3 @@ else:
                 if name not in inherited
                 and (not name.startswith("__") or inspect.isfunction(getattr(cls, name, None)))
             ]
-
-
-__all__ = ["Documented", "complete_docstrings", "description", "sections"]

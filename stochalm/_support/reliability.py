@@ -27,14 +27,16 @@ class HeldWarning:
 
 # Unlike ``warnings.catch_warnings``, this affects no other thread.
 _held: ContextVar[list[HeldWarning] | None] = ContextVar("held_warnings", default=None)
+_filters_at_hold: ContextVar[object] = ContextVar("filters_at_hold", default=None)
 
 
 def warn(message: str) -> None:
     """Issue a ReliabilityWarning, attributed to the first caller outside this package."""
-    if (held := _held.get()) is not None:
+    # Code that has set filters of its own since the hold began expects them to act.
+    if (held := _held.get()) is not None and warnings.filters is _filters_at_hold.get():
         held.append(HeldWarning(message))
         return
-    frame, level = sys._getframe(), 1
+    frame, level = sys._getframe(), 1  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("stochalm."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ReliabilityWarning, stacklevel=level)
@@ -44,11 +46,12 @@ def warn(message: str) -> None:
 def holding_warnings() -> Iterator[list[HeldWarning]]:
     """Collect what ``warn`` is given within, for the caller to choose from."""
     held: list[HeldWarning] = []
-    token = _held.set(held)
+    token, filters = _held.set(held), _filters_at_hold.set(warnings.filters)
     try:
         yield held
     finally:
         _held.reset(token)
+        _filters_at_hold.reset(filters)
 
 
 @contextmanager

@@ -22,32 +22,3 @@ from stochalm._tables.series import (
 from stochalm._tables.slips import are_levels, is_negative_code
 from stochalm._tables.table import InputTable
 from stochalm._tables.typed import file_format, open_parquet
-
-__all__ = [
-    "NOT_A_NUMBER",
-    "RETURN_TRANSFORMS",
-    "CheckedHistory",
-    "DateOrder",
-    "DecimalMark",
-    "InputTable",
-    "MissingColumnError",
-    "ReadOptions",
-    "Series",
-    "SpacingError",
-    "Transform",
-    "are_levels",
-    "counted",
-    "doubt_percent",
-    "file_format",
-    "highest_usual_return",
-    "is_missing",
-    "is_negative_code",
-    "name_key",
-    "name_words",
-    "open_parquet",
-    "quoted",
-    "read_series",
-    "read_table",
-    "says_percent",
-    "says_return",
-]

@@ -138,7 +138,7 @@ def _xlsx_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
                 yield Sheet(sheet.title, hidden, [], [])
                 continue
             # openpyxl's streaming reader shows neither merged ranges nor absent values.
-            with sheet._get_source() as source:  # type: ignore[attr-defined]
+            with sheet._get_source() as source:  # type: ignore[attr-defined]  # noqa: SLF001
                 unknown = _xlsx_unknown(source.read(), awaits_calculation)
             yield Sheet(sheet.title, hidden, list(_xlsx_rows(path, sheet)), unknown)
 

@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass
 from typing import Literal, Self
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from stochalm._measures.run_outcomes import Sides
 from stochalm._support import Array, Quantity
+
+# The arrays of outcomes that have no mean, by their identity and the sides on which they have none.
+_without_mean: WeakValueDictionary[tuple[int, Sides], Array] = WeakValueDictionary()
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,8 @@ class Projection(dict[str, Array]):
     """Outcomes by name, and what else is known of them.
 
     ``time`` is the end of each step of the ``flows``, in years. ``no_mean`` names the outcomes and
-    flows that have no mean, given the marks on the scenarios. A plain dict has none of these, so a
-    subclass of a product that builds its own outcomes borrows nothing from its parent's.
+    flows that have no mean, given the marks on the scenarios. A plain dict has no flows, so a
+    subclass of a product that builds its own outcomes borrows none from its parent's.
     """
 
     def __init__(
@@ -45,6 +49,8 @@ class Projection(dict[str, Array]):
         super().__init__(outcomes)
         self.time, self.no_mean, self._flows = time, no_mean, flows
         self._as_projected = {name: values.copy() for name, values in outcomes.items()}
+        for name in no_mean.keys() & outcomes.keys():
+            _without_mean[id(outcomes[name]), no_mean[name]] = outcomes[name]
 
     @property
     def flows(self) -> Mapping[str, Flow]:
@@ -55,7 +61,22 @@ class Projection(dict[str, Array]):
         )
         return {} if changed else self._flows
 
+    def copy(self) -> Self:
+        return copy(self)
+
     def __or__(self, more: Mapping[str, Array]) -> Self:  # type: ignore[override]
-        extended = copy(self)
+        extended = self.copy()
         extended.update(more)
         return extended
+
+
+def without_mean_in(outcomes: Mapping[str, Array]) -> Mapping[str, Sides]:
+    """Of a plain dict, as ``{**projection}`` is, the arrays that came from a projection as such."""
+    if isinstance(outcomes, Projection):
+        return outcomes.no_mean
+    return {
+        name: sides
+        for name, values in outcomes.items()
+        for sides in [(False, True), (True, False), (True, True)]
+        if (id(values), sides) in _without_mean
+    }

@@ -10,6 +10,7 @@ import inspect
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -270,8 +271,10 @@ class ShockLaw(Parameters):
             raise ValueError(
                 f"{type(self).__name__} needs the fields loc and scale to be moved or rescaled"
             )
-        moved = {"loc": fields["loc"] / steps_per_year} if "loc" in fields else {}
-        return self.replace(scale=fields["scale"] / math.sqrt(steps_per_year), **moved)
+        # The law of a + b X, in the order of operations on which seeded figures rest.
+        shrink, loc = math.sqrt(steps_per_year), fields.get("loc", 0.0)
+        moved = {"loc": loc / steps_per_year - loc / shrink + 1 / shrink * loc} if loc else {}
+        return self.replace(scale=1 / shrink * fields["scale"], **moved)
 
     # Drawing.
 
@@ -302,7 +305,10 @@ class ShockLaw(Parameters):
     @derived
     def _power_tails(self) -> Tails:
         """Which tails fall off as a power, so that exp(|X|) has no mean."""
-        return power_tails(self, self._size) if self._has_density else Tails(False, False)
+        with suppress(ValueError, ArithmeticError):  # A table of quantiles may not reach so far.
+            if self._has_density:
+                return power_tails(self, self._size)
+        return Tails(False, False)
 
     # Fitting within a model. A new law needs neither: the defaults use ``fit`` and ``logpdf``.
 

@@ -138,3 +138,43 @@ def test_discounting_by_a_rate_an_index_and_the_path():
     np.testing.assert_allclose(discount_factors(scenarios), rolled)
     own = alm.Scenarios([0, 1, 2], series | {"discount_factor": [[1, 0.9, 0.7]]})
     np.testing.assert_array_equal(discount_factors(own), [[1, 0.9, 0.7]])
+
+
+@pytest.mark.parametrize(
+    ("rebuilt", "infinite"),
+    [
+        (lambda found: {**found, "more": found["fees"] + 1}, True),
+        (lambda found: found.copy(), True),
+        (lambda found: {name: values.clip(0, 20) for name, values in found.items()}, False),
+    ],
+)
+def test_an_outcome_that_is_passed_on_keeps_its_warning(rebuilt, infinite):
+    class Own(alm.VariableAnnuity):
+        def project(self, scenarios):
+            return rebuilt(super().project(scenarios))
+
+    result = alm.run(STABLE, Own(points=RATCHET.points), scenarios=2000)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result.measure("cte_70")
+    assert any("is infinite, since" in str(each.message) for each in caught) == infinite
+
+
+def test_a_products_own_filters_act_when_one_measure_is_asked_for():
+    class Cautious(Floor):
+        def measures(self, outcomes):
+            loss = self.sample(outcomes, "loss")
+            with warnings.catch_warnings(action="error"):
+                try:
+                    return {"far": loss.exceeded(1e-4)}
+                except alm.ReliabilityWarning:
+                    return {"far": loss.exceeded(0.1)}
+
+    result = alm.run(LOGNORMAL, Cautious(), scenarios=500)
+    assert result.measure("far") == result.reserve(0.1)
+
+
+def test_a_direct_projection_of_many_scenarios_is_that_of_a_run():
+    given = alm.simulate(LOGNORMAL, years=4, scenarios=5000)
+    found = ANNUITY.project(given)
+    for name, values in alm.run(given, ANNUITY).outcomes.items():
+        np.testing.assert_array_equal(found[name], values)

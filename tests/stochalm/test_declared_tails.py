@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import stochalm as alm
-from stochalm._scenarios.scenarios import context_of, series_without_mean
+from stochalm._scenarios.scenarios import context_of
 from stochalm.models import MGWP, EquityIndex, MarketModel, example
 from stochalm.processes import Fractional, Garch, Independent
 from stochalm.shocks import Empirical, Normal, Stable, StudentT, TruncatedStable
@@ -20,7 +20,7 @@ FALLS_ONLY = Stable(alpha=1.8, beta=-1, scale=0.5)
 
 
 def marks(model):
-    return series_without_mean(alm.simulate(model, years=1, scenarios=2))
+    return context_of(alm.simulate(model, years=1, scenarios=2)).no_mean
 
 
 def inverse_marks(model):

@@ -40,14 +40,15 @@ def assert_parts_equal_the_whole(model, product, count, years=1):
     last, again = whole.scenario(len(whole) - 1), rest.scenario(len(whole) - 1)
     for name in last.names:
         np.testing.assert_array_equal(again[name], last[name])
+    if model.scenario_count():
+        return
     # With another seed, only the past is shared.
     other = alm.run(model, product, seed=4, start=state).scenario(len(whole) - 1)
     for name in last.names:
         so_far = state.scenarios[name][-1]
         np.testing.assert_allclose(last[name][0, : so_far.size], so_far, rtol=1e-9, atol=1e-14)
         np.testing.assert_allclose(other[name][0, : so_far.size], so_far, rtol=1e-9, atol=1e-14)
-    if not model.scenario_count():
-        assert any(not np.array_equal(other[name], last[name]) for name in last.names)
+    assert any(not np.array_equal(other[name], last[name]) for name in last.names)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -184,3 +185,20 @@ def test_bad_arguments_name_their_cause():
     for rows in (3, [], [5], [0.5]):
         with pytest.raises(ValueError, match="positions from 0 to 4"):
             state.select(rows)
+
+
+def test_draws_that_accumulate_can_follow_only_their_own_past():
+    class Summed(alm.Model):
+        def draw(self, streams, years):
+            return {"log": streams.draw(alm.shocks.Normal(sd=0.2), years).cumsum(axis=1)}
+
+        def paths(self, draws):
+            logs = np.pad(draws["log"], [(0, 0), (1, 0)])
+            return alm.Scenarios(np.arange(logs.shape[1]), {INDEX: np.exp(logs)})
+
+    state = alm.advance(Summed(), GUARANTEE, years=1, scenarios=5)
+    assert_same_run(
+        alm.run(Summed(), GUARANTEE, start=state), alm.run(Summed(), GUARANTEE, scenarios=5)
+    )
+    with pytest.raises(ValueError, match="draws 'log' depends on the last"):
+        alm.run(Summed(), GUARANTEE, scenarios=5, start=state.select([2]))

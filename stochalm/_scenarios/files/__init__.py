@@ -2,5 +2,3 @@
 
 from stochalm._scenarios.files.reading import ScenarioFile
 from stochalm._scenarios.files.writing import write_scenarios
-
-__all__ = ["ScenarioFile", "write_scenarios"]

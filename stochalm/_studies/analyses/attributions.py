@@ -58,7 +58,7 @@ class AttributionStep:
 
 def values_in_s1(step: AttributionStep) -> tuple[object, object] | None:
     """``before`` and ``after`` in S1, if they differ there."""
-    return step._in_s1
+    return step._in_s1  # noqa: SLF001
 
 
 @dataclass(frozen=True)

@@ -109,7 +109,7 @@ class StudyResult(FiguresByModel):
 
 def study_of(result: StudyResult) -> Study:
     """The study as it was run, with the focus that was used."""
-    return result._study
+    return result._study  # noqa: SLF001
 
 
 def as_study_result(

@@ -61,7 +61,7 @@ class Analysis(Displayed):
 
 def quantity_of(analysis: Analysis) -> Quantity:
     """How its measure is shown."""
-    return analysis._quantity
+    return analysis._quantity  # noqa: SLF001
 
 
 def shown_as(product: Product, name: str) -> Quantity:

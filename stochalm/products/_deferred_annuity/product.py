@@ -13,6 +13,7 @@ from stochalm._measures.run_outcomes import RunOutcomes, run_outcomes
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Quantity, warn
 from stochalm._support.quantity import in_words
+from stochalm._support.reliability import owns_warnings
 from stochalm.products._base import Outcomes, Product, keeps_usual_meanings
 from stochalm.products._books.summaries import InForce
 from stochalm.products._deferred_annuity.company import Company
@@ -59,6 +60,7 @@ class _SurplusWithoutMean(Sample):
         found = super()._tail_mean(p, upper)
         return found if upper else self._open_below(found)
 
+    @owns_warnings
     def _open_below(self, found: Estimate) -> Estimate:
         warn(
             "the portfolio yield exploded in some scenarios, where loans brought the book value "

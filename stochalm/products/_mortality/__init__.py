@@ -4,17 +4,3 @@ from stochalm.products._mortality.basis import SEXES, Mortality, Rates, Sex
 from stochalm.products._mortality.columns import IMPROVEMENT, MORTALITY, SEX_WORDS
 from stochalm.products._mortality.given import as_rates
 from stochalm.products._mortality.rates import OLDEST_AGE, AgeTable, Makeham
-
-__all__ = [
-    "IMPROVEMENT",
-    "MORTALITY",
-    "OLDEST_AGE",
-    "SEXES",
-    "SEX_WORDS",
-    "AgeTable",
-    "Makeham",
-    "Mortality",
-    "Rates",
-    "Sex",
-    "as_rates",
-]

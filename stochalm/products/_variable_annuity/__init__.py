@@ -3,5 +3,3 @@
 from stochalm.products._variable_annuity.lapse import DynamicLapse
 from stochalm.products._variable_annuity.points import VariableAnnuityPoint
 from stochalm.products._variable_annuity.product import VariableAnnuity
-
-__all__ = ["DynamicLapse", "VariableAnnuity", "VariableAnnuityPoint"]

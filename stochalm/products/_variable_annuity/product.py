@@ -15,7 +15,7 @@ from stochalm._measures import Estimate
 from stochalm._measures.run_outcomes import Sides
 from stochalm._scenarios import Scenarios
 from stochalm._scenarios.discounting import discount_factors
-from stochalm._scenarios.scenarios import series_without_mean
+from stochalm._scenarios.scenarios import context_of
 from stochalm._support import Array, Quantity
 from stochalm._support.derived import derived
 from stochalm.products._base import Outcomes, Product, keeps_usual_meanings
@@ -42,6 +42,8 @@ if TYPE_CHECKING:
     from stochalm._tables import ReadOptions
 
 _PRESENT_VALUE = "present value"
+# Scenarios: few enough for a month of a batch to stay in cache.
+_AT_ONCE = 2048
 
 
 class VariableAnnuity(Product):
@@ -76,8 +78,7 @@ class VariableAnnuity(Product):
     headline: ClassVar[str] = "deficiency"
     capital: ClassVar[str] = "deficiency"
     _key_measures: ClassVar[tuple[str, ...]] = ("cte_70", "cte_95", "deficiency_probability")
-    # Few enough for a month of a batch to stay in cache.
-    _scenarios_at_once: ClassVar[int | None] = 2048
+    _scenarios_at_once: ClassVar[int | None] = _AT_ONCE
 
     kind: Literal["variable-annuity"] = Field(
         default="variable-annuity", description="Names the product in a study."
@@ -242,6 +243,10 @@ class VariableAnnuity(Product):
             The outcomes that the class lists, with one value a scenario.
         """
         book, scenarios = self._book, self._monthly(scenarios)
+        if len(scenarios) > _AT_ONCE:  # Not in a run. The flows of so many would fill the memory.
+            parts = [dict(VariableAnnuity.project(self, x)) for x in scenarios.blocks(_AT_ONCE)]
+            outcomes = {name: np.concatenate([x[name] for x in parts]) for name in parts[0]}
+            return Projection(outcomes, scenarios.time[1:], {}, self._no_mean(scenarios))
         growth = valuation.index_growth([scenarios.log_changes(name) for name in book.series])
         flows = valuation.cash_flows(book, growth)
         factors = discount_factors(scenarios, rate=self.discount_rate)
@@ -341,7 +346,7 @@ class VariableAnnuity(Product):
         }
 
     def _no_mean(self, scenarios: Scenarios) -> dict[str, Sides]:
-        flows = self._book.flows_growing_with(series_without_mean(scenarios))
+        flows = self._book.flows_growing_with(context_of(scenarios).no_mean)
         claims = bool(flows - {"fees"})
         totals = {"deficiency": (False, claims), "net_cost": ("fees" in flows, claims)}
         return dict.fromkeys(flows, (False, True)) | totals
