@@ -21,6 +21,7 @@ from stochalm._scenarios.state import Past, first_steps, is_same, past_of
 from stochalm._support import Array, warn, whole_number
 from stochalm.models import Model
 from stochalm.products import Product
+from stochalm.products._facts import product_facts
 from stochalm.shocks._streams import Streams
 
 # A state holds its draws beside its scenarios, and they are copied once as blocks are joined.
@@ -72,8 +73,9 @@ def advance(
         raise ValueError(f"years is {years:,}, beyond the product's horizon of {product.horizon()}")
     if not isinstance(model, Model):
         limit = None if scenarios is None else whole_number("scenarios", scenarios, 1)
+        reach = min(years, product_facts(product).years_needed)
         given = Origin(model, product, seed).blocks(limit)
-        blocks = [prepare(product, made(block)[0], years) for block in given]
+        blocks = [prepare(product, made(block)[0], reach) for block in given]
         so_far = gather(iter(blocks), sum(map(len, blocks)))
         return State(Past(None, product, seed, np.arange(len(so_far)), so_far, {}))
     count = scenario_count(model, scenarios, DEFAULT_PATHS)
@@ -174,10 +176,8 @@ def check_independent_steps(origin: Origin, count: int | None) -> None:
         raise ValueError("a fixed list of scenarios can go on only from its whole state and seed")
     for name, values in model.draw(Streams(0, 0, _PAIRS), past.years + 1).items():
         if np.ndim(values) == 2 and 0 < (steps := past.draws[name].shape[1]) < values.shape[1]:
-            above = (
-                values[:, steps - 1 : steps + 1] > np.median(values, axis=0)[steps - 1 : steps + 1]
-            )
-            if above.any(axis=0).all() and abs(np.corrcoef(above.T)[0, 1]) > _RELATED:
+            last, following = (x > np.median(x) for x in values[:, steps - 1 : steps + 1].T)
+            if 4 * abs((last & following).mean() - last.mean() * following.mean()) > _RELATED:
                 raise ValueError(
                     f"{type(model).__name__} cannot go on with other rows or another seed: each "
                     f"step of its draws {name!r} depends on the last. Accumulate them in paths"
@@ -193,5 +193,6 @@ def warn_of_lost_series(origin: Origin) -> None:
     if lost := sorted({*past.scenarios.names} ^ {*future.names}):
         warn(
             f"{', '.join(lost)}: in only one of the state and the scenarios that follow it, and so "
-            "left out of the whole projection. Give both the same series"
+            "left out of the whole projection, so the past's cash flows change if the product "
+            "reads them. Give both the same series"
         )

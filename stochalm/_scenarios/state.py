@@ -1,5 +1,6 @@
 """Scenarios stopped at a date, and how later ones are joined to them."""
 
+import math
 import pickle
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +16,12 @@ from stochalm._scenarios.scenarios import (
     mark_no_mean,
     with_context,
 )
-from stochalm._support import Array, Parameters, accumulate, bounded_exp
+from stochalm._support import Array, Parameters, accumulate, bounded_exp, warn
 
 Rows = slice | Sequence[int] | NDArray[np.intp]
+
+_LEAST_USUAL_INDEX = 0.5
+_DECLARE = 'if it is a rate, give it the unit "fraction" in the quantities of its Scenarios'
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Past:
 
     @property
     def years(self) -> int:
-        return round(float(self.scenarios.time[-1]))
+        return math.ceil(self.scenarios.time[-1] - 1e-9)
 
     def select(self, rows: Rows) -> "Past":
         return replace(
@@ -154,7 +158,7 @@ def joined_scenarios(past: Scenarios, future: Scenarios) -> Scenarios:
     """The series that both have, with the future's time 0 at the past's end.
 
     Rates, which are the series declared as fractions, are joined as they are. Any other goes on
-    from its last level: in proportion, or by differences where the future starts at 0 or below.
+    from its last level, in proportion, and so must be positive.
     """
     names = [name for name in future.names if name in past]
     if not names:
@@ -177,9 +181,19 @@ def joined_scenarios(past: Scenarios, future: Scenarios) -> Scenarios:
             # An index may have left the range of a double, where its last level is not exact.
             logs = np.log(past[name][:, :1]) + accumulate(log_changes(name))
             later = bounded_exp(logs[:, past.time.size :])
+        elif name in rates and (highest := np.abs(start).max()) >= 1:
+            raise ValueError(
+                f"{name} starts at {highest:g} after the state, which looks like a percentage; "
+                "rates are fractions, such as 0.05"
+            )
         elif name not in rates:
-            scale = last / np.where(start > 0, start, 1)
-            later = np.where(start > 0, later * scale, later - start + last)
+            if not (start.min() > 0 and last.min() > 0):
+                raise ValueError(
+                    f"{name} must be positive to go on from its last level; {_DECLARE}"
+                )
+            if start.max() < _LEAST_USUAL_INDEX:
+                warn(f"{name} goes on in proportion to its last level, as an index; {_DECLARE}")
+            later = later * (last / start)
         return after(past[name], later)
 
     joined = Scenarios(

@@ -202,3 +202,37 @@ def test_draws_that_accumulate_can_follow_only_their_own_past():
     )
     with pytest.raises(ValueError, match="draws 'log' depends on the last"):
         alm.run(Summed(), GUARANTEE, scenarios=5, start=state.select([2]))
+
+
+@pytest.mark.parametrize(
+    ("product", "name", "past", "future", "cause"),
+    [
+        (COMPANY, "rate_30y", 0.08, [8, 8, 8, 8], "looks like a percentage"),
+        (Floor(random_deaths=False), INDEX, 1, [0, 0.1, 0.2, 0.1], "must be positive"),
+    ],
+)
+def test_given_futures_are_checked_as_a_whole_run_is(product, name, past, future, cause):
+    state = alm.advance(alm.Scenarios([0, 1], {name: [[past, past]]}), product, years=1)
+    with pytest.raises(ValueError, match=cause):
+        alm.run(alm.Scenarios(range(4), {name: [future]}), product, start=state)
+
+
+def test_a_spread_is_a_rate_and_an_undeclared_series_is_doubted():
+    model = alm.models.Jetton(spreads=[{"name": "mortgage", "maturity": 10, "add": 0.0125}])
+    state = alm.advance(model, COMPANY, years=1, scenarios=2)
+    path = alm.run(model.replace(volatility=0), COMPANY, start=state).scenario(0)
+    np.testing.assert_allclose(path["mortgage"] - path["rate_10y"], 0.0125)
+
+    def given(years):
+        series = {INDEX: np.ones((1, years + 1)), "inflation": np.full((1, years + 1), 0.02)}
+        return alm.Scenarios(range(years + 1), series)
+
+    path = alm.run(given(4), GUARANTEE, start=alm.advance(given(1), GUARANTEE, years=1)).scenario(0)
+    with pytest.warns(alm.ReliabilityWarning, match="inflation goes on in proportion"):
+        path["inflation"]
+
+
+def test_the_report_of_a_restart_says_so(tmp_path):
+    state = alm.advance(LOGNORMAL, GUARANTEE, years=2, scenarios=5).select([1])
+    alm.write_report(alm.run(LOGNORMAL, GUARANTEE, scenarios=50, start=state), tmp_path)
+    assert "a state of 1 scenario(s) at year 2" in (tmp_path / "report.html").read_text("utf-8")

@@ -6,6 +6,7 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from stochalm._engine import Result
+from stochalm._engine.result import run_facts
 from stochalm._measures import Estimate
 from stochalm._scenarios import ScenarioFile
 from stochalm._studies.analyses.attributions import Attribution
@@ -17,6 +18,7 @@ from stochalm._studies.files.loading import Study
 from stochalm._studies.files.refusals import validate
 from stochalm._studies.files.schema import FORMAT, StudyFile
 from stochalm._studies.files.sources import Source, with_shocks
+from stochalm._support import warn
 from stochalm._support.display import Displayed
 from stochalm.checks import CalibrationTest
 from stochalm.models import Model
@@ -136,6 +138,12 @@ def as_study_result(
     for name, result in results.items():
         with cautions.about(name):
             measures[name] = reported_measures(result, names)
+            if past := run_facts(result).origin.past:
+                warn(
+                    f"this run goes on from a state of {len(past):,} scenario(s) at year "
+                    f"{past.years}, so its figures take that past as given. The model or the "
+                    "scenarios that are named here describe only the later years"
+                )
         # The products may differ in the levels that they report.
         names = names or list(measures[name])
     sources = {name: _source(result, inputs) for name, result in results.items()}

@@ -180,6 +180,12 @@ class MeanFlows(Entry):
     means: dict[str, list[float]]
     without_mean: list[str]
 
+    @model_validator(mode="after")
+    def _one_mean_a_step(self) -> Self:
+        if any(len(values) != len(self.time) for values in self.means.values()):
+            raise ValueError("each flow needs one mean for each time")
+        return self
+
 
 class ModelEntry(Entry):
     """One model's run. It has its ``product`` only if the runs differ in theirs.

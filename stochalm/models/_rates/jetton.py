@@ -9,7 +9,9 @@ from pydantic import Field, model_validator
 
 from stochalm._curves import Rate, YieldCurve, rate_maturities
 from stochalm._scenarios import Scenarios
+from stochalm._scenarios.scenarios import with_context
 from stochalm._support import Array, Parameters, shocks_by_step
+from stochalm._support.quantity import Quantity, in_words
 from stochalm.models._base import Draws, Streams
 from stochalm.models._rates.base import RateModel, klein_curve, require_positive
 from stochalm.models._rates.fields import LogVolatility, PositiveRate
@@ -108,7 +110,9 @@ class _CubicReversion(RateModel):
             return yields
 
         others = {s.name: s.multiple * treasury(s.maturity) + s.add for s in self.spreads}
-        return self._scenarios(len(short), {**self._each_yield(treasury), **others})
+        scenarios = self._scenarios(len(short), {**self._each_yield(treasury), **others})
+        rates = {name: Quantity(in_words(name), unit="fraction") for name in others}
+        return with_context(scenarios, quantities=rates)
 
     def _one_year(self, shocks: Array) -> Array:
         rates = started_at(float(self.curve.par(1)), shocks)
