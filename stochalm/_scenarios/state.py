@@ -45,7 +45,7 @@ class Past:
 
     @property
     def years(self) -> int:
-        return math.ceil(self.scenarios.time[-1] - 1e-9)
+        return math.ceil(float(self.scenarios.time[-1]) - 1e-9)
 
     def select(self, rows: Rows) -> "Past":
         return replace(
