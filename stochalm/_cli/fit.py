@@ -10,7 +10,7 @@ from stochalm._cli import options
 from stochalm._cli.output import note, show, show_json
 from stochalm._report.page import require_page_extra
 from stochalm._support.estimators import FitMethod
-from stochalm._support.files import require_writable, write_together
+from stochalm._support.files import write_together
 from stochalm._support.reliability import holding_warnings
 from stochalm._tables import InputTable, Transform
 from stochalm._text import to_json
@@ -83,7 +83,7 @@ def command(
     held = dict(map(_assignment, fixed or []))
     if out is not None:
         require_page_extra()
-        require_writable(out)
+        options.check_out(out)
     bundled = None if file.is_file() else datasets.catalogue().get(str(file))
     table = InputTable.read(
         bundled.path if bundled else file,

@@ -1,11 +1,20 @@
 """Options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from stochalm import _tables
 from stochalm._support import whole_number
+from stochalm._support.files import require_writable
+
+# A folder may have a dot in its name, as "run.v2" and "2024.12" have.
+_FILE_SUFFIXES = (
+    *("xlsx", "xlsm", "xlsb", "xls", "ods", "csv", "tsv", "txt", "dat", "parquet", "feather"),
+    *("json", "jsonl", "xml", "toml", "yaml", "yml", "html", "htm", "md", "pdf", "docx", "pptx"),
+    *("png", "jpg", "svg", "zip", "gz", "npy", "npz", "pkl", "h5", "db", "sqlite"),
+)
 
 Sheet = Annotated[
     str | None, typer.Option(metavar="NAME", help="The sheet, if a workbook has several tables.")
@@ -42,6 +51,16 @@ Academy = Annotated[
         "factors, or a series such as rate_1y.",
     ),
 ]
+
+
+def check_out(folder: Path) -> None:
+    """Refuse an ``--out`` that cannot be written, or that was meant to be a file."""
+    if folder.suffix[1:].lower() in _FILE_SUFFIXES and not folder.is_dir():
+        raise ValueError(
+            f"--out takes a folder, and {folder} is the name of a file; give --out "
+            f"{folder.with_suffix('')}, which will hold the report as HTML and the figures as JSON"
+        )
+    require_writable(folder)
 
 
 def missing_codes(texts: list[str] | None) -> list[float] | None:

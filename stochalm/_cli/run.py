@@ -18,7 +18,6 @@ from stochalm._studies.files.schema import ScenarioFileTable
 from stochalm._studies.record.format import Record
 from stochalm._studies.record.ledgers import WORST, check_ledger_label, find_ledgers, ledger_csv
 from stochalm._studies.record.making import record_of
-from stochalm._support.files import require_writable
 
 
 def command(
@@ -79,7 +78,7 @@ def command(
         )
     count = options.whole_count(scenarios)
     if out is not None:
-        require_writable(out)
+        options.check_out(out)
         require_page_extra()
     loaded = load_study(study, instead)
     if ledger is not None:

@@ -283,3 +283,20 @@ def test_a_fit_shows_a_years_quantiles_as_changes_and_not_in_logs(stochalm):
     row = next(line for line in printed.splitlines() if line.startswith("Normal"))
     fall = np.expm1(changes[1:].mean() - 2.576 * changes[1:].std())
     assert float(row.split()[1].removesuffix("%")) == pytest.approx(100 * fall, abs=0.5)
+
+
+@pytest.mark.parametrize("command", [("run", "guarantees"), ("fit", "treasury-30y")])
+@pytest.mark.parametrize("name", ["x.xlsx", "out/Results.CSV", "report.html"])
+def test_out_takes_a_folder_and_not_the_name_of_a_file(stochalm, tmp_path, command, name):
+    done = stochalm(*command, "--out", name)
+    assert done.status != 0
+    assert "--out takes a folder" in done.err
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_folder_may_have_a_dot_in_its_name(stochalm, study, tmp_path):
+    path = study('[models.m]\nkind = "mgwp"\n')
+    (tmp_path / "old.xlsx").mkdir()
+    for name in ("old.xlsx", "run.v2"):
+        assert stochalm("run", path, "--out", name).status == 0
+        assert (tmp_path / name / "results.json").exists()
