@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union, cast
 
 from stochalm._engine.cgroups import processor_quotas
 from stochalm._engine.memory import keep_freed_memory
@@ -16,6 +16,10 @@ from stochalm._engine.versions import build, on_worker
 from stochalm._support import whole_number
 from stochalm._support.stopping import watch
 
+if TYPE_CHECKING:
+    from distributed import Client
+
+AnyExecutor: TypeAlias = Union[Executor, "Client"]
 _Task = TypeVar("_Task")
 _Value = TypeVar("_Value")
 
@@ -26,6 +30,20 @@ def worker_count(workers: int | None) -> int:
         return whole_number("workers", workers, 1)
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([allowed or 1, *processor_quotas()])
+
+
+def as_executor(given: AnyExecutor | None) -> Executor | None:
+    """A Dask client has ``submit`` too, but only its executor's futures can be waited for."""
+    if given is None or isinstance(given, Executor):
+        return given
+    if hasattr(given, "get_executor"):
+        return cast("Executor", cast("Any", given).get_executor(pure=False))
+    if not hasattr(given, "submit"):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor or a Dask Client, not "
+            f"{type(given).__name__}; for a scheduler's address use connect"
+        )
+    return cast("Executor", given)
 
 
 @dataclass

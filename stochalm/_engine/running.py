@@ -1,7 +1,6 @@
 """A product run over a model or over given scenarios."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from stochalm._engine import advancing, blocks
 from stochalm._engine.checking import check_arguments, check_focus, check_run
-from stochalm._engine.executors import Workers, worker_count
+from stochalm._engine.executors import AnyExecutor, Workers, as_executor, worker_count
 from stochalm._engine.flow_totals import FlowTotals
 from stochalm._engine.focus.pilot import learn_proposal
 from stochalm._engine.memory import keep_freed_memory
@@ -40,7 +39,7 @@ def run(
     seed: int = 0,
     focus: float | None = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: AnyExecutor | None = None,
     progress: bool | str = True,
     start: State | None = None,
 ) -> Result:
@@ -61,7 +60,7 @@ def run(
         then have weights, which every measure uses. It needs a random model.
     workers : int, optional
         The number of threads, by default one for each processor. It changes no result.
-    executor : concurrent.futures.Executor, optional
+    executor : concurrent.futures.Executor or distributed.Client, optional
         Takes the work in place of the threads. It changes no result.
     progress : bool or str
         Whether a long run shows a bar on a terminal, or the bar's label.
@@ -99,7 +98,7 @@ def run(
         count = count or (len(model) if isinstance(model, Scenarios) else None)
     advancing.check_independent_steps(origin, count)
     advancing.warn_of_lost_series(origin)
-    pool = Workers(executor, threads)
+    pool = Workers(as_executor(executor), threads)
     ids: list[NDArray[np.generic]] = []
     with progress_bar(progress, count) as show:
         if focus is not None and isinstance(model, Model):

@@ -111,6 +111,10 @@ def test_a_focused_run_is_the_same_on_a_cluster_and_another_version_is_refused()
             result = alm.run(MODEL, STANDARD, executor=executor, **options)
         assert result.to_pandas().equals(expected.to_pandas())
         with distributed.Client(cluster, set_as_default=False) as client:
+            result = alm.run(MODEL, STANDARD, executor=client, **options)
+            assert result.to_pandas().equals(expected.to_pandas())
+            study = alm.run_study("guarantees", scenarios=10_000, executor=client)
+            assert study.measures == alm.run_study("guarantees", scenarios=10_000).measures
             client.run(downgrade)
             with pytest.raises(ValueError, match=r"worker has stablecore 0\.9"):
                 alm.run(MODEL, STANDARD, scenarios=100, executor=client.get_executor())

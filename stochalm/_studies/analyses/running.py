@@ -3,12 +3,12 @@
 import os
 import shlex
 from collections.abc import Callable
-from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 
 from stochalm._engine import Result, run
 from stochalm._engine.checking import check_focus
+from stochalm._engine.executors import AnyExecutor
 from stochalm._measures import Estimate
 from stochalm._studies.analyses.attributions import Attribution, attribution, attribution_moves
 from stochalm._studies.analyses.results import StudyResult
@@ -35,7 +35,7 @@ def run_study(
     seed: int | None = None,
     focus: float | None = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: AnyExecutor | None = None,
 ) -> StudyResult:
     """Project a study's product under each of its models, and carry out its analyses.
 
@@ -49,7 +49,7 @@ def run_study(
         In place of the study's own: a ruin probability at which to aim by importance sampling.
     workers : int, optional
         The number of threads, by default one for each processor. It changes no result.
-    executor : concurrent.futures.Executor, optional
+    executor : concurrent.futures.Executor or distributed.Client, optional
         Takes the runs in place of the threads. It changes no result.
 
     Returns
@@ -74,7 +74,7 @@ def run_loaded(
     seed: int | None,
     focus: float | None,
     workers: int | None,
-    executor: Executor | None,
+    executor: AnyExecutor | None,
 ) -> StudyResult:
     """Check everything that can be checked on one scenario, and only then start."""
     file, product, cautions = study.file, study.product, study.cautions

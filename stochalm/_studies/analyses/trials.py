@@ -1,7 +1,6 @@
 """What sweeps, attribution and parameter uncertainty share: many runs on the same numbers."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypedDict
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from stochalm._engine import Result, check_focus, check_run, run
 from stochalm._engine.blocks import DEFAULT_SCENARIOS, scenario_count
+from stochalm._engine.executors import AnyExecutor
 from stochalm._engine.focus.pilot import losses
 from stochalm._engine.progress import progress_bar
 from stochalm._scenarios import ScenarioSource
@@ -33,7 +33,7 @@ class RunOptions(TypedDict, total=False):
     seed: int
     focus: float | None
     workers: int | None
-    executor: Executor | None
+    executor: AnyExecutor | None
 
 
 @dataclass(frozen=True)
