@@ -18,8 +18,6 @@ from stochalm.shocks._streams import BLOCK_SIZE
 
 DEFAULT_SCENARIOS = 100_000
 MOST_YEARS = 10_000
-#: The column that holds a focused run's likelihood ratios.
-WEIGHT = "weight"
 
 
 def checked_years(years: int, name: str = "years") -> int:

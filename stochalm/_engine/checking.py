@@ -8,6 +8,7 @@ from stochalm._engine import blocks
 from stochalm._engine.executors import worker_count
 from stochalm._engine.memory import available_memory, require_memory
 from stochalm._engine.origin import Origin
+from stochalm._measures.run_outcomes import WEIGHT
 from stochalm._scenarios import ScenarioSource
 from stochalm._scenarios.state import Past
 from stochalm.models import Model
@@ -65,10 +66,8 @@ def check_run(
     years, one = blocks.checked_years(product.horizon(), "the product's horizon"), Streams(0, 0, 1)
     threads = worker_count(workers)
     names = list(blocks.project_outcomes(product, Origin(model, product, 0, past=past).scenario(0)))
-    if focus is not None and blocks.WEIGHT in names:
-        raise ValueError(
-            f"a focused run has its own {blocks.WEIGHT!r}, so no outcome can be named so"
-        )
+    if focus is not None and WEIGHT in names:
+        raise ValueError(f"a focused run has its own {WEIGHT!r}, so no outcome can be named so")
     count = blocks.scenario_count(model, scenarios, scenarios)
     # A thread for each block at most, and one more so that even a short run's pilot is shared.
     threads = min(threads, -(-count // BLOCK_SIZE) + bool(focus))

@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stochalm._engine.blocks import WEIGHT, prepare
+from stochalm._engine.blocks import prepare
 from stochalm._engine.flow_totals import FlowTotals
 from stochalm._engine.focus.pilot import losses
 from stochalm._engine.focus.summary import Focusing, focusing
 from stochalm._engine.origin import Origin
 from stochalm._measures import Estimate, Sample
-from stochalm._measures.run_outcomes import GuardedOutcomes, RunOutcomes, run_outcomes
+from stochalm._measures.run_outcomes import WEIGHT, GuardedOutcomes, RunOutcomes, remember
 from stochalm._scenarios import Scenarios, ScenarioSource
 from stochalm._support import Array, warn, whole_number
 from stochalm._support.display import Displayed
 from stochalm.models import Model
 from stochalm.products import Product
+from stochalm.products._base import outcomes_of_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +63,7 @@ class Result(Displayed):
     ) -> None:
         self.model = model
         self.product = product
-        given = run_outcomes(outcomes)
+        given = outcomes_of_run(product, outcomes)
         self.outcomes: dict[str, Array] = RunOutcomes(given, given.weights, given.no_mean)
         self.seed = seed
         self.ids = ids
@@ -278,7 +279,9 @@ class Result(Displayed):
 
         index = pd.RangeIndex(len(self)) if self.ids is None else pd.Index(self.ids)
         columns = self.outcomes | ({} if self.weights is None else {WEIGHT: self.weights})
-        return pd.DataFrame(columns, index=index.rename("scenario"))
+        frame = pd.DataFrame(columns, index=index.rename("scenario"))
+        remember(frame, focused=self.weights is not None)
+        return frame
 
     def _sample(self, outcome: str) -> Sample:
         return self.product.sample(self._for_product(), outcome)
@@ -327,6 +330,7 @@ def result_of_run(
         ids=ids,
         instruction_sets=instruction_sets,
     )
+    remember(outcomes, focused=outcomes.weights is not None)
     result._origin, result.focus = origin, None if origin.proposal is None else focus
     if flows is not None:
         result._flow_time = flows.time

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stochalm._measures import Estimate, Sample
-from stochalm._measures.run_outcomes import run_outcomes
+from stochalm._measures.run_outcomes import GuardedOutcomes, RunOutcomes, run_outcomes
 from stochalm._measures.sample import tail_curve, without_mean
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Parameters, Quantity, warn
@@ -151,6 +151,7 @@ class Product(Parameters):
         ----------
         outcomes : mapping of str to ndarray
             As ``measures`` receives them. Those of a focused run can be read in no other way.
+            A copy of them, such as a DataFrame, needs their weights in a column ``weight``.
         name : str
             The outcome.
 
@@ -158,9 +159,9 @@ class Product(Parameters):
         -------
         Sample
         """
-        if name not in outcomes:
-            raise ValueError(f"there is no outcome named {name!r}, only {', '.join(outcomes)}")
-        run = run_outcomes(outcomes)
+        run = outcomes_of_run(self, outcomes)
+        if name not in run:
+            raise ValueError(f"there is no outcome named {name!r}, only {', '.join(run)}")
         sample = Sample(run[name], weights=run.weights, bounds=self.bounds(name))
         return without_mean(sample, run.no_mean.get(name, (False, False)))
 
@@ -222,8 +223,8 @@ class Product(Parameters):
         dict of float to Estimate
             The probabilities are evenly spaced in their logarithm.
         """
-        capital = self.sample(outcomes, self.capital)
-        focused = run_outcomes(outcomes).weights is not None
+        run = outcomes_of_run(self, outcomes)
+        capital, focused = self.sample(run, self.capital), run.weights is not None
         amounts = np.unique(tail_curve(capital, 40, rarest=1e-6 if focused else 1e-4)[1])
         return {float(x): capital.share_above(x) for x in amounts[np.isfinite(amounts)]}
 
@@ -334,6 +335,8 @@ class Product(Parameters):
 
     def _measures_warning_of(self, name: str, outcomes: Outcomes) -> dict[str, Estimate]:
         """``measures``, without the warnings that are about any figure but the one named."""
+        if (run := outcomes_of_run(self, outcomes)).weights is not None:
+            outcomes = GuardedOutcomes(run)
         token = _in_own_measures.set(True)
         try:
             with holding_warnings() as held:
@@ -345,3 +348,9 @@ class Product(Parameters):
             for message in dict.fromkeys(x.message for x in held if id(x.figure) not in others):
                 warn(message)
         return standard
+
+
+def outcomes_of_run(product: Product, outcomes: Outcomes) -> RunOutcomes:
+    """The arrays and weights of a run's outcomes, or of a copy of them."""
+    aims = product.capital, product.headline
+    return run_outcomes(outcomes, aims, product.declared_quantities)

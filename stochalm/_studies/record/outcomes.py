@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stochalm._engine import Result
-from stochalm._engine.blocks import WEIGHT
 from stochalm._engine.progress import progress_bar
+from stochalm._measures.run_outcomes import WEIGHT
 from stochalm._studies.analyses.results import StudyResult, study_of
 from stochalm._studies.files.inputs import require_file
 from stochalm._studies.record.format import RESULTS_FILE

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from stochalm._engine.result import flow_table
+from stochalm._measures.run_outcomes import remember
 from stochalm._studies.analyses.attributions import Attribution
 from stochalm._studies.analyses.results import FiguresByModel, Measures
 from stochalm._studies.analyses.sweeps import Sweep
@@ -122,6 +123,8 @@ def load_results(folder: str | os.PathLike[str]) -> StoredResults:
         counts = {name: model.scenarios for name, model in record.models.items()}
         has_outcomes = path.name == RESULTS_FILE and table.exists()
         outcomes = read_outcomes(table, counts) if has_outcomes else {}
+    for name, frame in outcomes.items():
+        remember(frame, focused=record.models[name].focusing is not None)
     return StoredResults(
         title=record.title,
         command=record.command,

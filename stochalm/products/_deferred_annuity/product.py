@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from stochalm._measures import Estimate, Sample
-from stochalm._measures.run_outcomes import RunOutcomes, run_outcomes
+from stochalm._measures.run_outcomes import RunOutcomes
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, Quantity, warn
 from stochalm._support.quantity import in_words
 from stochalm._support.reliability import owns_warnings
-from stochalm.products._base import Outcomes, Product, keeps_usual_meanings
+from stochalm.products._base import Outcomes, Product, keeps_usual_meanings, outcomes_of_run
 from stochalm.products._books.summaries import InForce
 from stochalm.products._deferred_annuity.company import Company
 from stochalm.products._deferred_annuity.conditions import Conditions
@@ -254,11 +254,11 @@ class DeferredAnnuity(Company, Product):
         """
         if name == "required_assets" and not self.find_required_assets:
             raise ValueError("the required assets were not found: find_required_assets is false")
-        run = run_outcomes(outcomes)
+        run = outcomes_of_run(self, outcomes)
         self._warn_about_rates(run)
         if name == "surplus" and np.any(run.get("yield_exploded", 0)):
             return _SurplusWithoutMean(run[name], weights=run.weights)
-        return super().sample(outcomes, name)
+        return super().sample(run, name)
 
     def _warn_about_rates(self, outcomes: RunOutcomes) -> None:
         if held := np.count_nonzero(outcomes.get("rates_held", 0)):
