@@ -2,10 +2,16 @@
 
 A file or a frame becomes rows of text (``text``, ``workbooks``, ``typed``), the table is found
 among them (``layout``, ``grid``), and a column is parsed when it is asked for (``table``,
-``numbers``, ``dates``), so that a fault in a column nobody needs stops nobody. What is fitted then
-passes through ``history`` and ``series``, which check its order, spacing and values.
+``numbers``, ``dates``), so that a fault in a column nobody needs stops nobody.
+
+``mapping`` applies the user's ``where``, ``ignore`` and ``columns``. A reader declares its
+``fields``; ``proposal`` finds those that are not mapped, ``plausibility`` doubts their values, and
+``account`` reconciles the whole. What is fitted passes through ``history`` and ``series``, which
+check its order, spacing and values.
 """
 
+from stochalm._tables.account import account_of, settle
+from stochalm._tables.fields import Source, TableField
 from stochalm._tables.frames import read_series, read_table
 from stochalm._tables.history import CheckedHistory
 from stochalm._tables.messages import MissingColumnError, SpacingError, counted, quoted

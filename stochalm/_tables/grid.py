@@ -39,6 +39,8 @@ class Grid:
     """The columns that came as dates, and need no parsing."""
     unusable: Mapping[str, str] = field(default_factory=dict)
     """The refusal for each column that has a cell of unknown value, or the wrong length."""
+    dates_across: str = ""
+    """If dates run across the top, the refusal for a caller that wants a series."""
 
     @classmethod
     def from_columns(cls, source: str, columns: Sequence[TypedColumn]) -> Self:
@@ -120,7 +122,7 @@ class Grid:
             },
         )
         if numbers[0] == layout.first_row:
-            _check_dates_run_down(grid, layout.header, body)
+            return replace(grid, dates_across=_dates_across(grid, layout.header, body))
         return grid
 
     def take(self, positions: list[int]) -> Self:
@@ -176,23 +178,23 @@ def _unknown_cells(
     return found
 
 
-def _check_dates_run_down(grid: Grid, header: list[str], body: list[list[str]]) -> None:
+def _dates_across(grid: Grid, header: list[str], body: list[list[str]]) -> str:
     """Dates across the top would be taken for values, and a column for a series."""
     if _are_dates(header):
         dates = header
     elif len(set(filter(None, header))) >= len(body[0]):
-        return  # Every column has a name of its own, so the first row is data.
+        return ""  # Every column has a name of its own, so the first row is data.
     elif _are_dates(body[0]) and len(body) > 1 and not any(map(_are_dates, body[1:5])):
         dates = body[0]
     else:
-        return
-    below = {name: cells[dates is not header :] for name, cells in grid.columns.items()}
-    if not date_columns(below):
-        *_, before, last = filter(None, dates)
-        raise ValueError(
-            f"{grid.source} has dates across the top, such as {quoted(before)} and {quoted(last)}; "
-            "transpose it, so that each series runs down a column"
-        )
+        return ""
+    if date_columns({name: cells[dates is not header :] for name, cells in grid.columns.items()}):
+        return ""
+    *_, before, last = filter(None, dates)
+    return (
+        f"{grid.source} has dates across the top, such as {quoted(before)} and {quoted(last)}; "
+        "transpose it, so that each series runs down a column"
+    )
 
 
 def _are_dates(row: list[str]) -> bool:
@@ -205,7 +207,7 @@ def _are_dates(row: list[str]) -> bool:
     return len(dated) > 2 and all(dated[-3:]) and 2 * sum(dated) > len(dated)
 
 
-def read_grid(path: Path, options: ReadOptions, notes: list[str]) -> Grid:
+def read_grid(path: Path, options: ReadOptions, notes: list[str], skipped: Counter[str]) -> Grid:
     """The table in a file of any format."""
     check_options(options)
     kind = file_format(path)
@@ -213,11 +215,12 @@ def read_grid(path: Path, options: ReadOptions, notes: list[str]) -> Grid:
     if kind == "parquet":
         return Grid.from_columns(str(path), parquet_columns(path))
     if kind != "text":
-        return _sheet_grid(str(path), read_sheet(path, kind, options.get("sheet"), notes), notes)
+        sheet = read_sheet(path, kind, options.get("sheet"), notes)
+        return _sheet_grid(str(path), sheet, notes, skipped)
     file = TextFile.inspect(path, options, notes)
     check_size(path, cells=file.count_cells())
     with file.open() as stream:
-        layout = Layout(str(path), TextRows(file, stream), notes)
+        layout = Layout(str(path), TextRows(file, stream), notes, skipped)
         rows = list(layout.body())
     grid = Grid.from_rows(str(path), layout, rows, file.separator)
     if not grid.has_header:
@@ -237,25 +240,27 @@ def read_grid(path: Path, options: ReadOptions, notes: list[str]) -> Grid:
     return grid
 
 
-def _sheet_grid(source: str, sheet: Sheet, notes: list[str]) -> Grid:
+def _sheet_grid(source: str, sheet: Sheet, notes: list[str], skipped: Counter[str]) -> Grid:
     formulas = [cells for cells in sheet.unknown if cells.cause == UNCALCULATED]
     if formulas and not any(any(map(is_number, cells)) for _, cells in sheet.rows):
         row, column = formulas[0].rows[0], formulas[0].columns[0] + 1
         raise ValueError(f"{source}, row {row}, column {column}: {UNCALCULATED}")
-    layout = Layout(source, sheet.rows, notes)
+    layout = Layout(source, sheet.rows, notes, skipped)
     return Grid.from_rows(source, layout, list(layout.body()), None, sheet)
 
 
-def read_grid_pieces(path: Path, options: ReadOptions, notes: list[str]) -> Iterator[Grid]:
+def read_grid_pieces(
+    path: Path, options: ReadOptions, notes: list[str], skipped: Counter[str]
+) -> Iterator[Grid]:
     """The table some rows at a time if the file is text, and otherwise whole."""
     check_options(options)
     if file_format(path) != "text":
-        yield read_grid(path, options, notes)
+        yield read_grid(path, options, notes, skipped)
         return
     file = TextFile.inspect(path, options, notes)
     with file.open() as stream:
         text = TextRows(file, stream)
-        layout = Layout(str(path), text, notes, totals=False)
+        layout = Layout(str(path), text, notes, skipped, totals=False)
         body = layout.body()
         for first in body:
             size = _CELLS_A_PIECE // len(first[1])

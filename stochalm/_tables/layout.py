@@ -3,7 +3,8 @@
 The columns that mostly hold numbers or dates are the *value columns*. A row is *solid* if it has
 a value in the key column: the one with dates, or else the first value column. The table runs from
 the first solid row to the last. A row at either edge that looks like mistyped data stays in, so
-that it is refused and not dropped.
+that it is refused and not dropped. So does a solid row that calls itself a total: ``totals``
+decides that by its arithmetic.
 """
 
 import re
@@ -13,7 +14,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from stochalm._tables.dates import is_date
-from stochalm._tables.messages import counted, quoted
+from stochalm._tables.messages import Aside, RowsNote, counted, quoted
 from stochalm._tables.names import calendar_role, key as name_key, says_percent
 from stochalm._tables.numbers import is_missing, is_number, resembles_number
 from stochalm._tables.text import Row
@@ -51,10 +52,9 @@ def _is_comment(cells: list[str]) -> bool:
 
 @dataclass(frozen=True)
 class _ColumnRoles:
-    """The value columns, the columns of words, and the key column."""
+    """The value columns and the key column."""
 
     columns: list[int]
-    words: list[int]
     key: int
     dated: bool
     totals: bool
@@ -69,8 +69,6 @@ class _ColumnRoles:
         cell = _cell(cells, self.key)
         if self.dated:
             return is_date(cell)
-        if self.words and any(self.is_total(_cell(cells, i)) for i in self.words):
-            return False
         return cell.replace(".", "", 1).removeprefix("-").isdecimal() or is_number(cell)
 
     def is_header(self, cells: list[str]) -> bool:
@@ -90,12 +88,12 @@ class _ColumnRoles:
         return len(filled) <= len(self.columns) and resembles_number(_cell(cells, self.key))
 
 
-def _column_roles(rows: Iterable[list[str]], totals: bool) -> _ColumnRoles | None:
+def _column_roles(rows: list[list[str]], totals: bool, width: int = 50) -> _ColumnRoles | None:
     numbers, dates, texts = Counter[int](), Counter[int](), Counter[int]()
     for cells in rows:
         kinds = {
             column: dates if is_date(cell) else numbers if is_number(cell) else texts
-            for column, cell in enumerate(cells[:50])
+            for column, cell in enumerate(cells[:width])
             if not is_missing(cell)
         }
         weight = sum(kind is not texts for kind in kinds.values())
@@ -103,30 +101,36 @@ def _column_roles(rows: Iterable[list[str]], totals: bool) -> _ColumnRoles | Non
             kind[column] += weight
     columns = sorted(c for c in numbers | dates if numbers[c] + dates[c] >= texts[c])
     if not columns:
-        return None
+        is_wider = width < max(map(len, rows), default=0)
+        return _column_roles(rows, totals, 10 * width) if is_wider else None
     # A column that is seldom filled cannot tell which rows are data.
     most = max(numbers[c] + dates[c] for c in columns)
     full = [c for c in columns if 2 * (numbers[c] + dates[c]) > most]
     dated = [c for c in full if dates[c] > numbers[c]]
-    return _ColumnRoles(
-        columns, sorted(texts.keys() - set(columns)), (dated or full)[0], bool(dated), totals
-    )
+    return _ColumnRoles(columns, (dated or full)[0], bool(dated), totals)
 
 
 class Layout:
     """Splits rows into the labels above a table and its body, which it reads lazily.
 
-    Without ``totals``, a row labelled 'Total' or 'Mean' is data like any other.
+    ``skipped`` counts the rows beneath the header that are left out, by reason. Without ``totals``,
+    a row labelled 'Total' or 'Mean' is data like any other.
     """
 
     def __init__(
-        self, source: str, rows: Iterable[Row], notes: list[str], *, totals: bool = True
+        self,
+        source: str,
+        rows: Iterable[Row],
+        notes: list[str],
+        skipped: Counter[str],
+        *,
+        totals: bool = True,
     ) -> None:
-        self._notes = notes
+        self._notes, self._skipped = notes, skipped
         self._rows = iter(rows)
         head = list(islice(self._rows, _ROWS_SAMPLED))
         filled = [row for row in head if any(row[1])]
-        roles = _column_roles((cells for _, cells in filled if not _is_comment(cells)), totals)
+        roles = _column_roles([cells for _, cells in filled if not _is_comment(cells)], totals)
         if roles is None or not any(roles.is_solid(cells) for _, cells in filled):
             cause = "has no rows of numbers" if filled else "is empty"
             raise ValueError(f"{source} {cause}")
@@ -141,8 +145,10 @@ class Layout:
         header = filled[numbering] if numbering else self._header()
         self.header: list[str] = header[1] if header else []
         self.header_row: int = header[0] if header else 0
-        if skipped := [row for row in self.above if row is not header]:
-            notes.append(_skipped(skipped, "above the data"))
+        if titles := [row for row in self.above if row is not header]:
+            notes.append(_skipped(titles, "above the data"))
+        if lost := sum(n > self.header_row > 0 and _has_number(cells) for n, cells in self.above):
+            skipped["between the header and the data"] += lost
 
     def _numbering_header(self, rows: list[Row]) -> int | None:
         """The place of a header such as 'Age, 1, 2, 3', under an empty row or a detail."""
@@ -163,6 +169,7 @@ class Layout:
         solid = [i for i, cells in enumerate(rows) if roles.is_solid(cells)]
         header = next((i for i, cells in enumerate(rows) if roles.is_header(cells)), 0)
         # A date or a count in the title is solid too, but does not fill the row.
+        solid = [i for i in solid if i >= header or not is_total(rows[i])] or solid
         early = [i for i in solid if i < header]
         if len(early) < min(10, len(solid)) and all(
             roles.values(rows[i]) < len(roles.columns) for i in early
@@ -270,8 +277,9 @@ class Layout:
                 continue
             if held and self._starts_another_table(held):
                 self._notes.append(
-                    f"Read the first table only; another starts at row {held[0][0]}."
+                    RowsNote(f"Read the first table only; another starts at row {held[0][0]}.")
                 )
+                self._skipped["in another table"] += len(held) + 1 + sum(any(c) for _, c in rows)
                 held = []
                 break
             empty += number - self.last_row - 1 - len(held) if self.last_row else 0
@@ -286,10 +294,11 @@ class Layout:
             self.last_row = held[0][0]
             yield held.pop(0)
         if empty:
-            self._notes.append(f"Skipped {counted(empty, 'empty row')}.")
+            self._notes.append(Aside(f"Skipped {counted(empty, 'empty row')}."))
         for skipped, place in ((inside, "among the data"), (held, "below the data")):
             if skipped:
                 self._notes.append(_skipped(skipped, place))
+                self._skipped[f"a total, note or header {place}"] += len(skipped)
 
     def _starts_another_table(self, held: list[Row]) -> bool:
         """A gap, then a header that is new or has a title of its own."""
@@ -310,7 +319,14 @@ class Layout:
         )
 
 
+def _has_number(cells: list[str]) -> bool:
+    return any(map(is_number, cells))
+
+
 def _skipped(rows: list[Row], place: str) -> str:
-    number, cells = rows[0]
+    """Only a row with a number in it could have been data."""
+    doubtful = [row for row in rows if _has_number(row[1])]
+    number, cells = (doubtful or rows)[0]
     start = quoted(next(cell for cell in cells if cell))
-    return f"Skipped {counted(len(rows), 'row')} {place} (row {number}: {start})."
+    note = f"Skipped {counted(len(rows), 'row')} {place} (row {number}: {start})."
+    return RowsNote(note) if doubtful else Aside(note)

@@ -1,6 +1,7 @@
 """The kinds of refusal that callers tell apart, and wording shared by refusals and notes."""
 
-from collections.abc import Sequence
+import difflib
+from collections.abc import Iterable, Sequence
 
 
 class MissingColumnError(ValueError):
@@ -17,6 +18,18 @@ class SpacingError(ValueError):
     def __init__(self, message: str, periods_per_year: float | None = None) -> None:
         super().__init__(message)
         self.periods_per_year = periods_per_year
+
+
+class UnmappedError(ValueError):
+    """The headers leave a field of the table open, and ``columns`` would settle it."""
+
+
+class Aside(str):
+    """A note that leaves nothing in doubt, and so is in a table's account but is no warning."""
+
+
+class RowsNote(str):
+    """A note on rows that were left out or may be totals. A matching ``expect`` settles it."""
 
 
 class CellError(ValueError):
@@ -42,3 +55,17 @@ def listed_rows(rows: Sequence[int]) -> str:
 def counted(count: int, noun: str) -> str:
     """'1 row' or '1,200 rows'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(cells: Iterable[str]) -> str:
+    """The first few distinct cells."""
+    distinct = list(dict.fromkeys(cells))
+    return ", ".join(map(quoted, distinct[:12])) + ", ..." * (len(distinct) > 12)
+
+
+def not_among(what: str, given: object, choices: Iterable[str]) -> str:
+    """Say that ``given`` is none of ``choices``, which is nearest, and what the rest are."""
+    choices = list(choices)
+    near = difflib.get_close_matches(str(given).casefold(), choices, n=1)
+    hint = f"; did you mean {near[0]!r}?" if near else "."
+    return f"unknown {what} {quoted(str(given))}{hint} Choose from: {', '.join(choices)}"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Literal, TypeAlias, TypedDict
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
@@ -24,7 +25,10 @@ class ReadOptions(TypedDict, total=False):
     decimal: DecimalMark | None
     encoding: str | None
     missing: float | Sequence[float] | None
-    where: Mapping[str, str | int] | None
+    where: Mapping[str, object] | None
+    columns: Mapping[str, str | Mapping[str, object]] | None
+    ignore: Sequence[str] | None
+    expect: Mapping[str, float] | None
 
 
 def check_options(options: ReadOptions) -> None:
@@ -41,7 +45,19 @@ def check_options(options: ReadOptions) -> None:
             raise ValueError(f"{name} must be a name, not {text!r}")
     if not isinstance(where := options.get("where"), Mapping | None):
         raise ValueError(f"where must map a column's name to a value, not {where!r}")
+    if not isinstance(columns := options.get("columns"), Mapping | None):
+        raise ValueError(f"columns must map a field to the column that gives it, not {columns!r}")
+    ignore = options.get("ignore") or []
+    if ignore != "rest" and not isinstance(ignore, list | tuple | set):
+        raise ValueError(f"ignore must be a list of columns, or 'rest', not {ignore!r}")
+    expect = options.get("expect") or {}
+    if not isinstance(expect, Mapping) or not all(map(_is_figure, expect.values())):
+        raise ValueError(f"expect must map 'rows' or a field to its total, not {expect!r}")
     missing_codes(options)
+
+
+def _is_figure(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def missing_codes(options: ReadOptions) -> list[float] | None:

@@ -1,13 +1,14 @@
 """A table's cells as text, and the means to take names, numbers and dates from them."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import filterfalse
 from pathlib import Path
-from typing import Self, Unpack
+from typing import Self, Unpack, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +26,17 @@ from stochalm._tables.calendar import (
 from stochalm._tables.dates import Dates, not_a_date
 from stochalm._tables.grid import Grid, read_grid, read_grid_pieces
 from stochalm._tables.lookup import by_description, by_name, menu, no_such_column
+from stochalm._tables.mapping import chosen_rows, with_fields
 from stochalm._tables.marks import borrowed_mark, own_mark
-from stochalm._tables.messages import CellError, counted, listed_rows, quoted
+from stochalm._tables.messages import (
+    Aside,
+    CellError,
+    RowsNote,
+    counted,
+    listed_rows,
+    quoted,
+    some_of,
+)
 from stochalm._tables.names import calendar_role, key, says_percent
 from stochalm._tables.numbers import (
     StoredColumn,
@@ -36,7 +46,9 @@ from stochalm._tables.numbers import (
     plain_numbers,
 )
 from stochalm._tables.options import ReadOptions, check_options, missing_codes
+from stochalm._tables.rules import Rule
 from stochalm._tables.slips import likely_code, slips
+from stochalm._tables.totals import without_totals
 from stochalm._tables.typed import data_columns
 
 
@@ -50,44 +62,52 @@ class InputTable:
     dates: Dates | None = None
     marks: dict[str, str] = field(default_factory=dict)
     """The decimal mark that each column has shown, which the pieces of a long file share."""
+    skipped: Counter[str] = field(default_factory=Counter)
+    """The rows left out so far, by reason. The pieces of a long file share this too."""
+    headers: Sequence[str] = ()
+    """The file's own columns, before ``columns`` and ``ignore`` changed them."""
+    rules: Mapping[str, Rule] = field(default_factory=dict)
+    """What ``columns`` says of each field that it names, which is now the name of a column."""
+    decided: frozenset[str] = frozenset()
+    """The headers that the user has dealt with, in ``where`` or ``ignore``."""
 
     @classmethod
     def read(cls, path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Self:
         """The table in a file."""
         notes: list[str] = []
-        return cls(read_grid(Path(path), options, notes), options, notes)._where()
+        skipped = Counter[str]()
+        grid = read_grid(Path(path), options, notes, skipped)
+        return cls(grid, options, notes, skipped=skipped).mapped()
 
     @classmethod
     def read_pieces(cls, path: Path, notes: list[str], options: ReadOptions) -> Iterator[Self]:
         """A long table some rows at a time, with no limit on the size of a text file."""
         marks: dict[str, str] = {}
-        for grid in read_grid_pieces(path, options, notes):
-            yield cls(grid, options, notes, marks=marks)
+        skipped = Counter[str]()
+        for grid in read_grid_pieces(path, options, notes, skipped):
+            piece = cls(grid, options, notes, marks=marks, skipped=skipped).mapped(whole=False)
+            if len(piece):
+                yield piece
 
     @classmethod
     def from_data(cls, data: object, **options: Unpack[ReadOptions]) -> Self:
         """The table in a DataFrame, a Series, a dict of columns or an array."""
         check_options(options)
-        return cls(Grid.from_columns("the table", data_columns(data)), options, [])._where()
+        return cls(Grid.from_columns("the table", data_columns(data)), options, []).mapped()
 
-    def _where(self) -> Self:
-        table = self
-        for wanted, value in (self.options.get("where") or {}).items():
-            name = table.choose(wanted)
-            cells, text = table.text(name), str(value).strip()
-            exact = text in cells
-            kept = [
-                i
-                for i, cell in enumerate(cells)
-                if cell == text or (not exact and cell.casefold() == text.casefold())
-            ]
-            if not kept:
-                raise ValueError(
-                    f"{self.grid.source} has no row with {quoted(text)} in column {quoted(name)}, "
-                    f"which holds {_some(cells)}"
-                )
-            table = table.take(kept)
-        return table
+    def mapped(self, *, whole: bool = True) -> Self:
+        """As the options say, and without its totals if it is the ``whole`` table."""
+        table = chosen_rows(replace(self, headers=self.names), whole=whole)
+        return cast(Self, with_fields(without_totals(table) if whole else table))
+
+    def header(self, name: str) -> str:
+        """What the file calls a column, which ``columns`` may have given the name of a field."""
+        rule = self.rules.get(name)
+        return " + ".join(rule.headers) if rule and rule.headers else name
+
+    def is_converted(self, name: str) -> bool:
+        """Whether ``columns`` has put the column in years, in ones or in fractions."""
+        return name in self.rules and self.rules[name].converts
 
     def take(self, positions: list[int]) -> Self:
         """The rows at these positions."""
@@ -105,16 +125,23 @@ class InputTable:
     def error(self, position: int, name: str, cause: str) -> ValueError:
         """The refusal of the cell at this position in a column."""
         row = self.grid.rows[position]
-        return ValueError(f"{self.grid.source}, row {row}, column {quoted(name)}: {cause}")
+        return ValueError(
+            f"{self.grid.source}, row {row}, column {quoted(self.header(name))}: {cause}"
+        )
 
     def warn(self) -> None:
-        """Give the notes as a warning, for a caller that has nowhere to show them."""
-        if self.notes:
-            warn(f"{self.grid.source}: {' '.join(self.notes)}")
+        """Give the notes that leave a doubt as one warning."""
+        settled = (Aside, RowsNote) if "rows" in (self.options.get("expect") or {}) else Aside
+        doubts = [note for note in self.notes if not isinstance(note, settled)]
+        if any(isinstance(note, RowsNote) for note in doubts):
+            doubts.append(f"If the rows are right, say so: expect = {{ rows = {len(self)} }}.")
+        if doubts:
+            warn(f"{self.grid.source}: {' '.join(doubts)}")
 
     def find(self, *spellings: str) -> str | None:
         """The name of the column that has the first of these names that any has."""
-        return by_name(self.grid, spellings)
+        mapped = (name for name in spellings if name in self.rules)
+        return next(mapped, None) or by_name(self.grid, spellings)
 
     def require(self, *spellings: str) -> str:
         """As ``find``, but refuses a table without the column."""
@@ -135,7 +162,10 @@ class InputTable:
         raise self.lacks(str(wanted))
 
     def _only_numeric(self) -> str:
+        if self.grid.dates_across:
+            raise ValueError(self.grid.dates_across)
         names = self.numeric_names()
+        names = [name for name in names if name in self.rules] or names
         if len(names) == 1:
             return names[0]
         varying = [name for name in names if len(set(self.grid.columns[name]) - {""}) > 1]
@@ -151,6 +181,8 @@ class InputTable:
     @cached_property
     def date_names(self) -> list[str]:
         """The columns that together give each row's date."""
+        if "date" in self.rules:
+            return ["date"]
         stored = [name for name in self.grid.stored_dates if len(set(self.grid.columns[name])) > 1]
         if stored:
             return [max(stored, key=lambda name: len(set(self.grid.columns[name])))]
@@ -197,7 +229,7 @@ class InputTable:
     def in_percent(self, name: str) -> bool:
         """Whether the column's name, or a unit in its header, says that it holds percentages."""
         units = [label for label in self.grid.labels.get(name, []) if len(label.split()) <= 3]
-        return any(map(says_percent, [name, *units]))
+        return not self.is_converted(name) and any(map(says_percent, [self.header(name), *units]))
 
     def counts_months(self, name: str) -> bool:
         """Whether a row of units says that a column of years is in months. It may say no other."""
@@ -216,7 +248,7 @@ class InputTable:
         """The column as floats. A missing value is NaN, or refused if it must be ``complete``."""
         cells = self._cells(name)
         values = cells.values.copy() if isinstance(cells, StoredColumn) else self._parsed(name)
-        if codes := missing_codes(self.options):
+        if not self.is_converted(name) and (codes := missing_codes(self.options)):
             values[np.isin(self._as_written(name, values), codes)] = np.nan
         if complete and np.isnan(values).any():
             raise self.error(int(np.argmax(np.isnan(values))), name, "the value is missing")
@@ -267,6 +299,8 @@ class InputTable:
 
     def observations(self, name: str) -> tuple[NDArray[np.float64], list[str]]:
         """``numbers`` for a column that runs through time, with a warning for each likely slip."""
+        if self.grid.dates_across and (not name.replace(" ", "").isalpha() or "column" in name):
+            raise ValueError(self.grid.dates_across)
         values = self.numbers(name)
         self.note_percent_signs(name)
         self.check_codes(name, values)
@@ -327,8 +361,8 @@ class InputTable:
             if repeats and len(set(zip(dates, cells, strict=True))) == len(dates):
                 return (
                     f", because column {quoted(name)} holds several series "
-                    f"({counted(len(set(cells)), 'value')}: {_some(cells)}); choose one with where "
-                    f"(--where {quoted(f'{name}={cells[0]}', 200)})"
+                    f"({counted(len(set(cells)), 'value')}: {some_of(cells)}); choose one with "
+                    f"where (--where {quoted(f'{name}={cells[0]}', 200)})"
                 )
         return "; if the file holds several series, choose one with where (--where COLUMN=VALUE)"
 
@@ -347,8 +381,3 @@ class InputTable:
             yield
         except CellError as fault:
             raise self.error(fault.position, name, fault.cause) from None
-
-
-def _some(cells: Sequence[str]) -> str:
-    distinct = list(dict.fromkeys(cells))
-    return ", ".join(map(quoted, distinct[:12])) + ", ..." * (len(distinct) > 12)

@@ -189,9 +189,11 @@ def _merit(lines: list[str], separator: str) -> tuple[float, bool]:
     readable = total = 0.0
     data_widths, label_widths = [], set()
     for row in rows:
-        values = [cell for cell in row[:20] if is_number(cell) or is_date(cell)]
-        total += _digits(row[:20]) > 0
-        readable += _digits(values) / (_digits(row[:20]) or 1)
+        # In a wide table the numbers may all stand after the words.
+        cells = row[:20] + row[20:][-20:]
+        values = [cell for cell in cells if is_number(cell) or is_date(cell)]
+        total += _digits(cells) > 0
+        readable += _digits(values) / (_digits(cells) or 1)
         if values:
             data_widths.append(len(row))
         else:

@@ -1,37 +1,76 @@
 """Reading the model points of any product from a user's table."""
 
-from __future__ import annotations
-
 import math
 import os
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias, cast, get_args
+from typing import Any, Generic, TypeAlias, TypeVar, cast, get_args
 
 import numpy as np
-from pydantic import ValidationError, ValidationInfo
+from pydantic import BaseModel, ValidationError, ValidationInfo
 
 from stochalm._support import Array
-from stochalm._tables import (
-    NOT_A_NUMBER,
-    InputTable,
-    ReadOptions,
-    counted,
-    is_missing,
-    name_key,
-    quoted,
-)
-from stochalm.products._books.columns import BookLayout, Found, Point, find_columns
+from stochalm._tables import InputTable, ReadOptions, Source, TableField, account_of, settle
+from stochalm._tables.messages import UnmappedError, listed_rows, quoted
+from stochalm._tables.plausibility import doubt_unused, doubt_values
+from stochalm._tables.proposal import find_sources
+from stochalm._tables.values import read_values
 
-PointCheck: TypeAlias = Callable[[Point], tuple[str, str] | None]
-"""Gives the field at fault and the cause, for a point that the product cannot take."""
+Point = TypeVar("Point", bound=BaseModel)
+#: The field at fault and the cause, if there is one.
+Fault: TypeAlias = tuple[str, str] | None
+PointCheck: TypeAlias = Callable[[Point], Fault]
 
 _TRUTH = {
     **dict.fromkeys(("true", "yes", "y", "t", "1", "wahr", "vrai"), True),
     **dict.fromkeys(("false", "no", "n", "f", "0", "falsch", "faux"), False),
 }
-_LONGEST_USUAL_TERM = 50
+MONTHS_ADVICE = (
+    "; if the column counts months, add '(months)' to its name, or give columns.term that unit"
+)
+
+# The fields that every book has. Each policy has a count, a charge and a lapse rate, so an empty
+# cell among those is unknown.
+TERM = TableField(
+    ("remaining term", "term remaining", "outstanding term"), "years", (0, 50), required=True
+)
+COUNT = TableField(
+    ("count", "policy count", "policies", "number of policies"), "count", may_be_empty=False
+)
+FUND = TableField(("fund", "current fund", "fund value", "account value"), "money")
+CHARGE = TableField(
+    ("charge", "fund charge", "annual charge"), "rate", (0.0005, 0.1), may_be_empty=False
+)
+LAPSE = TableField(("lapse", "lapse rate"), "rate", (0.002, 0.5), may_be_empty=False)
+
+
+@dataclass(frozen=True)
+class BookLayout(Generic[Point]):
+    """How the points of one class are written in a table."""
+
+    point: type[Point]
+    columns: Mapping[str, TableField]
+    advice: str = ""
+    """A sentence on what the columns mean, for each refusal of a header."""
+    any_of: tuple[str, ...] = ()
+    """Fields of which the table needs at least one."""
+    combine: Callable[[dict[str, Any]], Fault] = lambda fields: None
+    """Turns a row's columns that are not fields of the point into those that are."""
+    doubt: Callable[[Point], str | None] = lambda point: None
+    """Words on a point whose fields do not mean together what they seem to."""
+
+    def fields(self) -> dict[str, TableField]:
+        """``columns``, with what the point's class says: which are required, and their words."""
+        fields = dict(self.columns)
+        for name in fields.keys() & self.point.model_fields.keys():
+            own, kind = self.point.model_fields[name], self.point.model_fields[name].annotation
+            words: Mapping[str, object] | None = None
+            if not (_admits(kind, int) or _admits(kind, float)):
+                words = _TRUTH if _admits(kind, bool) else {x: x for x in _choices(kind)}
+                words = {**words, **(fields[name].words or {})}
+            fields[name] = replace(fields[name], words=words, required=own.is_required())
+        return fields
 
 
 def points_field(
@@ -68,29 +107,57 @@ def read_points(
         table = InputTable.read(source, **options)
     else:
         table = InputTable.from_data(_spread(source), **options)
-    columns = find_columns(table, layout)
-    values = [_values(table, layout, found) for found in columns]
-    _check_empty_cells(table, columns, values)
+    try:
+        sources = find_sources(table, layout.fields(), layout.any_of)
+    except UnmappedError as error:
+        raise UnmappedError(f"{error}. {layout.advice}".removesuffix(". ")) from None
+    readings = read_values(table, sources)
+    doubt_values(table, readings)
+    # Whoever writes a mapping has looked at the columns.
+    doubt_unused(table, [each.name for each in sources], numbers=not table.rules)
+    _doubt_flags(table, layout, sources)
+    settle(account_of(table, readings), options)
+    columns = [_none_if_empty(x) if isinstance(x, np.ndarray) else x for _, x in readings]
     points = []
-    for row, cells in enumerate(zip(*values, strict=True)):
+    for row, cells in enumerate(zip(*columns, strict=True)):
         fields: dict[str, Any] = {}
-        for found, value in zip(columns, cells, strict=True):
-            if value is not None and found.member is not None:
-                fields.setdefault(found.field, {})[found.member] = value
+        for each, value in zip(sources, cells, strict=True):
+            if value is not None and each.member is not None:
+                fields.setdefault(each.field, {})[each.member] = value
             elif value is not None:
-                fields[found.field] = value
-        fault = layout.combine(fields) if layout.combine else None
-        if fault is None:
+                fields[each.field] = value
+        if (fault := layout.combine(fields)) is None:
             try:
                 points.append(layout.point.model_validate(fields))
                 fault = check(points[-1]) if check else None
             except ValidationError as error:
-                fault = _fault(error, layout)
+                fault = _fault(error, sources)
         if fault is not None:
-            raise _located(table, row, columns, *fault)
+            raise _located(table, row, sources, *fault)
+    doubted: dict[str, list[int]] = {}
+    for row, doubt in zip(table.grid.rows, map(layout.doubt, points), strict=True):
+        if doubt:
+            doubted.setdefault(doubt, []).append(row)
+    for doubt, rows in doubted.items():
+        table.note(f"In {listed_rows(rows)}: {doubt}.")
     table.warn()
-    layout.doubt(points)
     return tuple(points)
+
+
+def _none_if_empty(values: Array) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _doubt_flags(table: InputTable, layout: BookLayout[Point], sources: list[Source]) -> None:
+    """A column of nothing but 'yes' may be a field of truth values under another name."""
+    flags = {name for name, each in layout.fields().items() if each.words == _TRUTH}
+    if (absent := flags - {x.field for x in sources}) and table.options.get("ignore") != "rest":
+        for name in set(table.names) - table.decided - {each.name for each in sources}:
+            if set(map(str.casefold, table.grid.columns[name][:100])) <= {"y", "yes", "true"}:
+                table.note(
+                    f"Did not use the column {quoted(name)}: if it gives {min(absent)}, map it "
+                    "with columns, and otherwise list it in ignore."
+                )
 
 
 def _spread(source: object) -> object:
@@ -104,31 +171,6 @@ def _spread(source: object) -> object:
     return {name: [v] * rows if name in lone else v for name, v in source.items()}
 
 
-def _values(table: InputTable, layout: BookLayout[Point], found: Found) -> Sequence[object]:
-    """A column's values in the field's unit. None is an empty cell, and nothing else is."""
-    cells, field = table.text(found.name), layout.point.model_fields.get(found.field)
-    may_be_empty = found.column.may_be_empty and not (field and field.is_required())
-    annotation = field.annotation if field else float
-    values: Sequence[object]
-    if layout.is_text(found.field):
-        words: Mapping[str, object] = _TRUTH if _admits(annotation, bool) else found.column.words
-        meanings = {name_key(each): each for each in _choices(annotation)} | {
-            name_key(word): meaning for word, meaning in words.items()
-        }
-        read = {c: meanings.get(name_key(c), None if is_missing(c) else c) for c in set(cells)}
-        values = [read[cell] for cell in cells]
-    else:
-        values = _numbers(table, found)
-    for row, value in enumerate(values):
-        if value is None and cells[row]:
-            remedy = ", or leave the cell empty for the default" if may_be_empty else ""
-            cause = f"{quoted(cells[row])} marks a missing value; give the value{remedy}"
-            raise table.error(row, found.name, cause)
-        if value is None and not may_be_empty:
-            raise table.error(row, found.name, "the value is missing")
-    return values
-
-
 def _admits(annotation: object, kind: type) -> bool:
     return annotation is kind or any(_admits(each, kind) for each in get_args(annotation))
 
@@ -140,99 +182,28 @@ def _choices(annotation: object) -> list[str]:
     return [word for each in get_args(annotation) for word in _choices(each)]
 
 
-def _numbers(table: InputTable, found: Found) -> list[float | None]:
-    name, column = found.name, found.column
-    written = table.numbers(name)
-    known = written[~np.isnan(written)]
-    if known.size and not found.unit_is_stated:
-        highest = float(known.max())
-        cell = table.text(name)[int(np.nanargmax(written))]
-        if column.unit == "rate" and highest >= column.doubtful and "%" not in cell:
-            table.note(
-                f"Read {highest:g} in {name!r} as {highest:.0%} a year; "
-                f"write {highest:g}% if that is meant, or {highest:.0%} to confirm."
-            )
-        if column.is_term and _look_like_months(known):
-            table.note(
-                f"Read {name!r} as years, although it reaches {highest:g}; name it "
-                f"'{name} (months)' if it counts months, or '{name} (years)' to confirm."
-            )
-    if column.unit == "money" and known.size:
-        _check_amounts(table, name, written)
-    if column.unit in ("money", "years", "months") and table.has_percent_signs(name):
-        row = next(i for i, cell in enumerate(table.text(name)) if "%" in cell)
-        raise table.error(row, name, f"the value is a percentage, but must be in {column.unit}")
-    with np.errstate(over="ignore"):
-        values = written * found.scale.numerator / found.scale.denominator
-    if column.rounded:
-        values = np.floor(values + 0.5)
-    return [None if math.isnan(value) else value for value in values.tolist()]
-
-
-def _check_amounts(table: InputTable, name: str, amounts: Array) -> None:
-    cells = table.text(name)
-    if len(currencies := list(dict.fromkeys(re.findall("[$£€¥₹]", "".join(cells))))) > 1:
-        row = next(i for i, cell in enumerate(cells) if currencies[1] in cell)
-        raise table.error(row, name, f"the column mixes {' and '.join(currencies)}; use one")
-    row = int(np.nanargmax(amounts))
-    if re.fullmatch(r"9{6,}\.(00|99)", f"{amounts[row]:.2f}"):
-        table.note(
-            f"Row {table.grid.rows[row]} holds {cells[row]} in {name!r}, which is read as an "
-            "amount; correct it if it marks a missing value."
-        )
-
-
-def _look_like_months(terms: Array) -> bool:
-    in_dozens = not (terms % 12).any() and (terms.max() > 24 or len(set(terms)) > 1)
-    return bool(terms.max() > _LONGEST_USUAL_TERM or in_dozens)
-
-
-def _check_empty_cells(
-    table: InputTable, columns: list[Found], values: list[Sequence[object]]
-) -> None:
-    """NaN is a DataFrame's empty cell, but pandas also makes it of #N/A, so the note says so."""
-    by_field = {found.field: cells for found, cells in zip(columns, values, strict=True)}
-    counts, has_nan = [], False
-    for found, cells in zip(columns, values, strict=True):
-        instead = by_field.get(found.column.alternative or "", cells)
-        if rows := [i for i, cell in enumerate(cells) if cell is None and not instead[i]]:
-            written = table.text(found.name)
-            has_nan |= any(written[i] is NOT_A_NUMBER for i in rows)
-            first = table.grid.rows[rows[0]]
-            counts.append(
-                f"{counted(len(rows), 'empty cell')} in {found.name!r} (from row {first})"
-            )
-    if counts:
-        table.note(f"Took the default for {', '.join(counts)}.")
-    if has_nan:
-        table.note(
-            "NaN counts as empty, but pandas also makes it of #N/A; give the file itself to have "
-            "unknown values refused."
-        )
-
-
-def _fault(error: ValidationError, layout: BookLayout[Point]) -> tuple[str, str]:
+def _fault(error: ValidationError, sources: list[Source]) -> tuple[str, str]:
     fault = error.errors()[0]
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    if not fault["loc"]:
-        return "", cause
-    field = str(fault["loc"][0])
-    if isinstance(fault["input"], Mapping):
+    field = str(fault["loc"][0]) if fault["loc"] else ""
+    if not field or isinstance(fault["input"], Mapping):
         return field, cause
-    unit = layout.column(field).unit
-    if unit == "rate":
-        cause += "; write 1.5% or 0.015"
-    elif layout.column(field).is_term and fault["type"].startswith("less_than"):
-        cause += "; if the column counts months, add '(months)' to its name"
-    in_unit = f" {unit}" if unit in ("years", "months") else ""
+    declared = next((each.declared for each in sources if each.field == field), TableField())
+    if declared.words is not None:
+        cause += f"; columns.{field}.values can say what each code means"
+    elif declared.unit == "rate":
+        cause += f"; write 1.5% or 0.015, or give columns.{field} its unit"
+    elif declared.spellings == TERM.spellings:
+        cause += MONTHS_ADVICE * fault["type"].startswith("less_than")
+    in_unit = " years" * (declared.unit == "years")
     return field, f"the value is {fault['input']!r}{in_unit}, but {cause}"
 
 
 def _located(
-    table: InputTable, row: int, columns: list[Found], field: str, cause: str
+    table: InputTable, row: int, sources: list[Source], field: str, cause: str
 ) -> ValueError:
-    for found in columns:
-        if field == found.field:
-            return table.error(row, found.name, cause)
+    for source in sources:
+        if field == source.field:
+            return table.error(row, source.name, cause)
     named = f"{field}: " if field else ""
     return ValueError(f"{table.grid.source}, row {table.grid.rows[row]}: {named}{cause}")

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from stochalm.products._books.columns import BookLayout, Column
+from stochalm._tables import TableField
+from stochalm.products._books.table import CHARGE, COUNT, FUND, LAPSE, TERM, BookLayout
 from stochalm.products._guarantee.points import ModelPoint
 
 
@@ -18,38 +19,33 @@ def _single_premium(fields: dict[str, Any]) -> tuple[str, str] | None:
     return None
 
 
-def _rate(*spellings: str, doubtful: float) -> Column:
-    return Column(spellings, unit="rate", doubtful=doubtful, may_be_empty=False)
-
-
 BOOK = BookLayout(
     ModelPoint,
     {
-        "term": Column(
-            ("remaining term", "term remaining", "outstanding term", "term"), unit="years"
+        "term": TERM,
+        "count": COUNT,
+        "premium": TableField(
+            ("premium", "regular premium", "annual premium"), "money", alternative="single_premium"
         ),
-        "count": Column(
-            ("count", "policy count", "policies", "number of policies"), may_be_empty=False
-        ),
-        "premium": Column(
-            ("premium", "regular premium", "annual premium"),
-            unit="money",
-            alternative="single_premium",
-        ),
-        "single_premium": Column(unit="money", alternative="premium"),
-        "premium_type": Column(("premium type", "type"), may_be_empty=False),
-        "fund": Column(("fund", "current fund", "fund value", "account value"), unit="money"),
-        "guarantee": Column(
+        "single_premium": TableField(unit="money", alternative="premium"),
+        "premium_type": TableField(("premium type", "type"), may_be_empty=False),
+        "fund": FUND,
+        "guarantee": TableField(
             ("guarantee", "guaranteed amount", "guaranteed", "sum assured"),
-            unit="money",
+            "money",
+            (0.02, 500),
+            beside=("fund", "single_premium", "premium"),
             may_be_empty=False,
         ),
-        "charge": _rate("charge", "fund charge", "annual charge", doubtful=0.1),
-        "mortality": _rate("mortality", "mortality rate", doubtful=0.2),
-        "lapse": _rate("lapse", "lapse rate", doubtful=0.5),
+        "charge": CHARGE,
+        "mortality": TableField(
+            ("mortality", "mortality rate"), "rate", (0.0001, 0.2), may_be_empty=False
+        ),
+        "lapse": LAPSE,
     },
-    advice="A 'premium' is paid every year; name one that was paid once 'single premium', and the "
-    "policy's value now 'fund'",
+    advice="Is the premium single? A 'premium' is paid every year; one that was paid once is the "
+    "'single premium', which columns calls single_premium, and the policy's value now is "
+    "the 'fund'",
     any_of=("premium", "single_premium", "fund"),
     combine=_single_premium,
 )

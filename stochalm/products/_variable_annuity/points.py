@@ -12,7 +12,7 @@ from stochalm._support import Parameters
 from stochalm.products._mortality import OLDEST_AGE, Mortality, Sex
 
 _LARGEST_AMOUNT = 1e18
-_MOST_TERM_YEARS = 120
+MOST_TERM_YEARS = 120
 # Thirds written as 33.3% fall short of 1 by this much.
 _SHARE_ROUNDING = 0.001 + 1e-12
 
@@ -39,7 +39,7 @@ class VariableAnnuityPoint(Parameters):
     count: _Amount = Field(default=1.0, description="Number of policies in force.")
     term_months: int = Field(
         ge=1,
-        le=12 * _MOST_TERM_YEARS,
+        le=12 * MOST_TERM_YEARS,
         description="Months to maturity. Or give `term` in years, taken to the nearest month.",
     )
     fund: _Amount = Field(description="Account value now.")
@@ -94,9 +94,9 @@ class VariableAnnuityPoint(Parameters):
             years = fields.pop("term")
             if isinstance(years, bool) or not isinstance(years, Real):
                 raise ValueError(f"term must be a number of years, not {years!r}")
-            if not 1 / 24 <= float(years) <= _MOST_TERM_YEARS:
+            if not 1 / 24 <= float(years) <= MOST_TERM_YEARS:
                 raise ValueError(
-                    f"term must be from a month to {_MOST_TERM_YEARS} years, not {float(years):g}"
+                    f"term must be from a month to {MOST_TERM_YEARS} years, not {float(years):g}"
                 )
             months = nearest_month(float(years))
             if fields.setdefault("term_months", months) != months:

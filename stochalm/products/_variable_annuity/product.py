@@ -33,7 +33,10 @@ from stochalm.products._projection import Projection
 from stochalm.products._variable_annuity import ledger, valuation
 from stochalm.products._variable_annuity.book import Book
 from stochalm.products._variable_annuity.lapse import DynamicLapse
-from stochalm.products._variable_annuity.points import VariableAnnuityPoint, missing_rates
+from stochalm.products._variable_annuity.points import (
+    VariableAnnuityPoint,
+    missing_rates,
+)
 from stochalm.products._variable_annuity.table import BOOK
 
 if TYPE_CHECKING:

@@ -1,56 +1,70 @@
 """How variable annuities are written in a table."""
 
-import math
+from typing import Any
 
-from stochalm._support import warn
-from stochalm.products._books.columns import BookLayout, Column
+from stochalm._tables import TableField
+from stochalm.products._books.table import (
+    CHARGE,
+    COUNT,
+    FUND,
+    LAPSE,
+    MONTHS_ADVICE,
+    TERM,
+    BookLayout,
+    Fault,
+)
 from stochalm.products._mortality import SEX_WORDS
-from stochalm.products._variable_annuity.points import VariableAnnuityPoint
-
-# An amount of at most this, beside a fund over 500 times as large, is more likely a ratio.
-_LARGEST_RATIO = 2
-
-
-def _warn_of_ratios(points: list[VariableAnnuityPoint]) -> None:
-    """Contracts quote "5% withdrawals" and "a 100% guarantee", and an extract may do the same."""
-    for name in ("maturity_guarantee", "death_guarantee", "withdrawal"):
-        holders = [point for point in points if getattr(point, name)]
-        largest = max((getattr(point, name) for point in holders), default=math.inf)
-        if largest <= _LARGEST_RATIO < max(point.fund for point in holders) / 500:
-            warn(f"{name} is at most {largest:g}, and is read as money, not as a share of the fund")
+from stochalm.products._variable_annuity.points import (
+    MOST_TERM_YEARS,
+    VariableAnnuityPoint,
+    nearest_month,
+)
 
 
-# An empty guarantee, withdrawal or premium is one that the policy lacks. Every policy has a count,
-# a charge and a lapse rate, so an empty one is unknown.
+def _term_in_months(fields: dict[str, Any]) -> Fault:
+    years = fields.pop("term")
+    if not 1 / 24 <= years < MOST_TERM_YEARS + 1 / 24:
+        cause = f"the value is {years:g} years, but must be from a month to {MOST_TERM_YEARS} years"
+        return "term", cause + MONTHS_ADVICE * (years > 1)
+    # Half a month that came from a column of months must still round up.
+    fields["term_months"] = nearest_month(years + 1e-12)
+    return None
+
+
+def _raises_nothing(point: VariableAnnuityPoint) -> str | None:
+    has_other = point.maturity_guarantee or point.death_guarantee
+    if has_other or not (point.withdrawal and (point.ratchet or point.roll_up)):
+        return None
+    return (
+        "ratchet and roll_up raise maturity and death guarantees, and not withdrawals, so here "
+        "they change nothing. Set them to 0, or list their columns in ignore"
+    )
+
+
+def _promise(*spellings: str, least: float = 0.02) -> TableField:
+    """An empty one is one that the policy lacks."""
+    return TableField(spellings, "money", (least, 500), beside=("fund", "premium"))
+
+
 BOOK = BookLayout(
     VariableAnnuityPoint,
     {
-        "age": Column(("age", "attained age", "current age"), unit="years"),
-        "sex": Column(("sex", "gender"), words=SEX_WORDS),
-        "count": Column(
-            ("count", "policy count", "policies", "number of policies"), may_be_empty=False
-        ),
-        "term_months": Column(
-            ("remaining term", "term remaining", "outstanding term", "term"),
-            unit="months",
-            bare_unit="years",
-            rounded=True,
-        ),
-        "fund": Column(("fund", "current fund", "fund value", "account value"), unit="money"),
-        "maturity_guarantee": Column(("maturity guarantee", "gmmb", "gmab"), unit="money"),
-        "death_guarantee": Column(("death guarantee", "gmdb"), unit="money"),
-        "withdrawal": Column(("withdrawal", "annual withdrawal"), unit="money"),
-        "premium": Column(("premium", "annual premium", "regular premium"), unit="money"),
-        "charge": Column(
-            ("charge", "fund charge", "annual charge"),
-            unit="rate",
-            doubtful=0.1,
-            may_be_empty=False,
-        ),
-        "rider_fee": Column(("rider fee", "rider charge"), unit="rate", doubtful=0.1),
-        "lapse": Column(("lapse", "lapse rate"), unit="rate", doubtful=0.5, may_be_empty=False),
-        "roll_up": Column(("roll up", "roll up rate"), unit="rate", doubtful=0.15),
-        "shares": Column(prefix="share", unit="rate"),
+        "age": TableField(("age", "attained age", "current age"), "years"),
+        "sex": TableField(("sex", "gender"), words=SEX_WORDS),
+        "count": COUNT,
+        "term": TERM,
+        "fund": FUND,
+        "maturity_guarantee": _promise("maturity guarantee", "gmmb", "gmab"),
+        "death_guarantee": _promise("death guarantee", "gmdb"),
+        "withdrawal": _promise("withdrawal", "annual withdrawal", least=0.0005),
+        "premium": TableField(("premium", "annual premium", "regular premium"), "money"),
+        "charge": CHARGE,
+        "rider_fee": TableField(("rider fee", "rider charge"), "rate", (0.0003, 0.1)),
+        "lapse": LAPSE,
+        "roll_up": TableField(("roll up", "roll up rate"), "rate", (0.002, 0.15)),
+        "ratchet": TableField(),
+        "shares": TableField(prefix="share", unit="rate"),
     },
-    doubt=_warn_of_ratios,
+    combine=_term_in_months,
+    doubt=_raises_nothing,
 )

@@ -1,6 +1,5 @@
 """Model points from tables: unknown values, units, and classes other than the guarantee's."""
 
-import warnings
 from typing import Literal
 
 import pandas as pd
@@ -8,13 +7,13 @@ import pytest
 from pydantic import BaseModel
 
 import stochalm as alm
-from stochalm.products._books.columns import BookLayout, Column
-from stochalm.products._books.table import read_points
+from stochalm._tables import TableField
+from stochalm.products._books.table import BookLayout, read_points
 
 read_book = alm.MaturityGuarantee.from_table
 
 
-@pytest.mark.parametrize("mark", ["#N/A", "N/A", "null", "-", "NaN", "?", "#REF!"])
+@pytest.mark.parametrize("mark", ["#N/A", "N/A", "null", "NaN", "?", "#REF!"])
 def test_an_unknown_value_never_takes_the_default(samples, saved, mark):
     text = (samples / "premium-na.csv").read_text().replace("#N/A", mark)
     with pytest.raises(ValueError, match="row 2, column 'premium'"):
@@ -51,8 +50,7 @@ def test_terms_in_months(samples, saved):
     ],
 )
 def test_a_unit_in_the_header_is_obeyed(saved, header, cell, field, value):
-    with warnings.catch_warnings(action="ignore"):  # A row of units is noted as skipped.
-        (point,) = read_book(saved(f"term,premium,{header}\n5,100,{cell}\n")).points
+    (point,) = read_book(saved(f"term,premium,{header}\n5,100,{cell}\n")).points
     assert getattr(point, field) == value
 
 
@@ -66,7 +64,7 @@ def test_a_unit_in_the_header_is_obeyed(saved, header, cell, field, value):
         ("fund,term\n3,6\n4,7\n\nnull,5\n", "row 5, column 'fund'"),
         ("term (quarters),premium\n8,1\n", "unit of column 'term"),
         ("term,premium\nyears,monthly\n5,1\n", "unit of column .* is not known"),
-        ("term,term (months),premium\n5,60,1\n", "could be any of"),
+        ("term (years),term (months),premium\n5,60,1\n", "could be any of"),
         ("term,fund,fund\n5,1,2\n", "could be any of"),
         ("term,fund,guarantee\n5,100,90%\n", "row 2, column 'guarantee'.*percentage"),
         ("term,premium\n180,1\n", r"add '\(months\)'"),
@@ -83,7 +81,7 @@ def test_advice_does_not_make_a_single_premium_yearly(samples):
 
 
 class Policy(BaseModel):
-    months: int
+    years: float
     sex: Literal["male", "female"] | None = None
     ratchet: bool = False
     plan: str = ""
@@ -93,9 +91,11 @@ class Policy(BaseModel):
 LAYOUT = BookLayout(
     Policy,
     {
-        "months": Column(("term",), unit="months", bare_unit="years", rounded=True),
-        "sex": Column(words={"f": "female"}),
-        "shares": Column(prefix="share", unit="rate"),
+        "years": TableField(("term",), "years"),
+        "sex": TableField(words={"f": "female"}),
+        "ratchet": TableField(),
+        "plan": TableField(),
+        "shares": TableField(prefix="share", unit="rate"),
     },
 )
 
@@ -104,10 +104,10 @@ def test_the_points_of_any_class(saved):
     header = "Term,Sex,Ratchet,Plan,share_US_equity,Share bonds (%)\n"
     points = read_points(saved(header + "7.26,F,Yes,A1,0.6,40\n1,MALE,0,B,1,0\n"), {}, LAYOUT)
     shares = {"US_equity": 0.6, "bonds": 0.4}
-    assert points[0] == Policy(months=87, sex="female", ratchet=True, plan="A1", shares=shares)
+    assert points[0] == Policy(years=7.26, sex="female", ratchet=True, plan="A1", shares=shares)
     assert (points[1].sex, points[1].ratchet) == ("male", False)
     for row, column in (("1,n/a,no,B,1,0", "Sex"), ("1,f,perhaps,B,1,0", "Ratchet")):
         with pytest.raises(ValueError, match=f"row 2, column '{column}'"):
             read_points(saved(header + row), {}, LAYOUT)
     with pytest.raises(ValueError, match="row 1, column 'term': too long"):
-        read_points({"term": [9]}, {}, LAYOUT, check=lambda point: ("months", "too long"))
+        read_points({"term": [9]}, {}, LAYOUT, check=lambda point: ("years", "too long"))

@@ -91,8 +91,7 @@ def test_mortality_from_a_series():
 
 
 def test_units_of_calibration_points(saved):
-    with warns("Skipped 1 row"):
-        points = read_points(saved("horizon,probability,limit\nmonths,%,%\n60,2.5,72\n"))
+    points = read_points(saved("horizon,probability,limit\nmonths,%,%\n60,2.5,72\n"))
     assert points == [(5, 0.025, 0.72)]
     for row, doubt in (("1,.025,78", "to 78"), ("1,.975,42%", "to 0.42"), ("60,.025,.72", "years")):
         with warns(doubt):

@@ -1,0 +1,99 @@
+"""What ``where`` and ``columns`` say: which rows to keep, and which column gives each field."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from numbers import Real
+from typing import Any, Literal, TypeAlias
+
+from stochalm._tables.messages import not_among
+
+#: What a field measures. Its values are held in years, in money or numbers, or as fractions.
+Dimension: TypeAlias = Literal["years", "money", "count", "rate"]
+
+#: Each unit of ``columns``: the fields that it suits, and what it multiplies the values by.
+UNITS: dict[str, tuple[tuple[Dimension, ...], Fraction]] = {
+    "fraction": (("rate",), Fraction(1)),
+    "percent": (("rate",), Fraction(1, 100)),
+    "per-thousand": (("rate",), Fraction(1, 1000)),
+    "bps": (("rate",), Fraction(1, 10_000)),
+    "per-100000": (("rate",), Fraction(1, 100_000)),
+    "ones": (("money", "count"), Fraction(1)),
+    "thousands": (("money", "count"), Fraction(1000)),
+    "millions": (("money", "count"), Fraction(10**6)),
+    "per-month": (("money",), Fraction(12)),
+    "years": (("years",), Fraction(1)),
+    "quarters": (("years",), Fraction(1, 4)),
+    "months": (("years",), Fraction(1, 12)),
+}
+_KEYS = ("column", "unit", "values", "of", "value")
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One entry of ``columns``.
+
+    The field is the sum of the ``headers`` in their ``unit``, times the column that it is a share
+    ``of``. ``values`` first replaces codes. With no headers, it is ``value`` in every row.
+    """
+
+    headers: tuple[str, ...]
+    unit: str | None = None
+    values: Mapping[str, str] = field(default_factory=dict)
+    of: str | None = None
+    value: object = None
+
+    @property
+    def converts(self) -> bool:
+        """Whether the field's numbers are worked out, and are not the cells as they stand."""
+        return bool(self.unit or self.of or len(self.headers) > 1)
+
+
+def parse_rule(name: str, given: object) -> Rule:
+    """The rule for the field ``name``."""
+    keys: Mapping[str, Any] = given if isinstance(given, Mapping) else {"column": given}
+    column, unit, values, of, value = map(keys.get, _KEYS)
+    headers = column if isinstance(column, list | tuple) else [] if column is None else [column]
+    fault = None
+    if unknown := [key for key in keys if key not in _KEYS]:
+        fault = not_among("key", unknown[0], _KEYS)
+    elif unit is not None and (not isinstance(unit, str) or unit not in UNITS):
+        fault = not_among("unit", unit, UNITS)
+    elif not all(isinstance(x, str | int) and not isinstance(x, bool) for x in [*headers, of or 0]):
+        fault = "a column is given by its name or its number; one value for all is { value = 1 }"
+    elif not isinstance(values, Mapping | None):
+        fault = "values must map each code in the column to what it means"
+    elif value is not None and (headers or values or not isinstance(value, str | Real)):
+        fault = "value is one number or word for every row, in place of a column"
+    if fault:
+        raise ValueError(f"columns.{name}: {fault}")
+    if not headers and value is None:
+        headers = [name]
+    codes = {str(code): str(meaning) for code, meaning in (values or {}).items()}
+    return Rule(tuple(map(str, headers)), unit, codes, None if of is None else str(of), value)
+
+
+def matching(cells: Sequence[str], wanted: object) -> set[str]:
+    """The cells that a value names: exactly, or else in any case, or else as the same number."""
+    text, distinct = str(wanted).strip(), set(cells)
+    if text in distinct:
+        return {text}
+    found = {cell for cell in distinct if cell.casefold() == text.casefold()}
+    for cell in distinct if not found else ():
+        with suppress(ValueError):
+            if float(cell) == float(text):
+                found.add(cell)
+    return found
+
+
+def parse_choice(name: str, given: object) -> tuple[list[object], bool]:
+    """The values in one entry of ``where``, and whether their rows are the ones to leave out."""
+    left_out = isinstance(given, Mapping) and list(given) == ["not"]
+    values = given["not"] if left_out and isinstance(given, Mapping) else given
+    values = list(values) if isinstance(values, list | tuple | set) else [values]
+    if not values or any(x is None or isinstance(x, Mapping | list | tuple) for x in values):
+        raise ValueError(
+            f"where.{name} takes a value, a list of values, or {{ not = [...] }}, not {given!r:.60}"
+        )
+    return values, left_out
