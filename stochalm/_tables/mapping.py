@@ -37,8 +37,12 @@ def chosen_rows(table: InputTable, *, whole: bool = True) -> InputTable:
             )
         dropped = [cell for cell in counts if cell not in kept]
         for cell in dropped:
-            which = quoted(cell) if len(dropped) <= _MOST_REASONS else "another value"
-            table.skipped[f"where: {name} is {which}"] += counts[cell]
+            reason = f"where: {name} is {quoted(cell)}"
+            # Each piece of a long file may bring new values.
+            is_full = not whole and len(table.skipped) >= _MOST_REASONS
+            if len(dropped) > _MOST_REASONS or (is_full and reason not in table.skipped):
+                reason = f"where: {name} is another value"
+            table.skipped[reason] += counts[cell]
         folded = {cell.casefold() for cell in named}
         if alike := [cell for cell in counts.keys() - named if cell.casefold() in folded]:
             note = f"{quoted(name)} also holds {some_of(sorted(alike))}, which where does not name."
@@ -120,7 +124,7 @@ def _in_unit(table: InputTable, header: str, rule: Rule) -> Array:
     values = table.numbers(header)
     unit = rule.unit or ("percent" if table.in_percent(header) else "ones")
     if table.has_percent_signs(header):
-        if rule.unit not in (None, "percent", "fraction"):
+        if rule.unit not in (None, "percent", "fraction") and "index" not in UNITS[unit][0]:
             row = next(i for i, cell in enumerate(table.text(header)) if "%" in cell)
             raise table.error(row, header, f"the value is a percentage, but its unit is {unit}")
         # The sign has made a fraction already, unless the header has one too.

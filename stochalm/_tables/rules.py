@@ -10,7 +10,8 @@ from typing import Any, Literal, TypeAlias
 from stochalm._tables.messages import not_among
 
 #: What a field measures. Its values are held in years, in money or numbers, or as fractions.
-Dimension: TypeAlias = Literal["years", "money", "count", "rate"]
+#: An index may come as each step's growth, which its reader compounds.
+Dimension: TypeAlias = Literal["years", "money", "count", "rate", "index"]
 
 #: Each unit of ``columns``: the fields that it suits, and what it multiplies the values by.
 UNITS: dict[str, tuple[tuple[Dimension, ...], Fraction]] = {
@@ -26,6 +27,11 @@ UNITS: dict[str, tuple[tuple[Dimension, ...], Fraction]] = {
     "years": (("years",), Fraction(1)),
     "quarters": (("years",), Fraction(1, 4)),
     "months": (("years",), Fraction(1, 12)),
+    "levels": (("index",), Fraction(1)),
+    "returns": (("index",), Fraction(1)),
+    "percent-returns": (("index",), Fraction(1, 100)),
+    "log-returns": (("index",), Fraction(1)),
+    "factors": (("index",), Fraction(1)),
 }
 _KEYS = ("column", "unit", "values", "of", "value")
 

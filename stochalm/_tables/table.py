@@ -24,7 +24,7 @@ from stochalm._tables.calendar import (
     sample,
 )
 from stochalm._tables.dates import Dates, not_a_date
-from stochalm._tables.grid import Grid, read_grid, read_grid_pieces
+from stochalm._tables.grid import Grid, read_grid
 from stochalm._tables.lookup import by_description, by_name, menu, no_such_column
 from stochalm._tables.mapping import chosen_rows, with_fields
 from stochalm._tables.marks import borrowed_mark, own_mark
@@ -78,16 +78,6 @@ class InputTable:
         skipped = Counter[str]()
         grid = read_grid(Path(path), options, notes, skipped)
         return cls(grid, options, notes, skipped=skipped).mapped()
-
-    @classmethod
-    def read_pieces(cls, path: Path, notes: list[str], options: ReadOptions) -> Iterator[Self]:
-        """A long table some rows at a time, with no limit on the size of a text file."""
-        marks: dict[str, str] = {}
-        skipped = Counter[str]()
-        for grid in read_grid_pieces(path, options, notes, skipped):
-            piece = cls(grid, options, notes, marks=marks, skipped=skipped).mapped(whole=False)
-            if len(piece):
-                yield piece
 
     @classmethod
     def from_data(cls, data: object, **options: Unpack[ReadOptions]) -> Self:

@@ -1,32 +1,38 @@
 """From the rows of a long table to blocks of whole scenarios on one time grid."""
 
 import re
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Collection, Iterator
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from stochalm._scenarios.files.growth import GROWTH_UNITS, compounded, impossible_step
 from stochalm._scenarios.files.names import WEALTH
 from stochalm._scenarios.files.pieces import Piece
+from stochalm._scenarios.files.tables import FilePass
+from stochalm._scenarios.files.units import setting
 from stochalm._scenarios.scenarios import Scenarios
 from stochalm._support import Array, from_text_cell
 from stochalm._tables import quoted
+from stochalm._tables.messages import UnmappedError, some_of
 
 _MOST_CELLS_SORTED = 30_000_000
 _SAME_TIME = 1e-6
 _WHOLE_NUMBER = re.compile(r"(0|-?[1-9]\d{0,17})(\.0+)?", re.ASCII)
+_SEVERAL_SETS = "; if the file holds several sets of scenarios, choose one with where"
 
 
-def long_table_blocks(path: Path, pieces: Iterator[Piece], notes: list[str]) -> Iterator[Scenarios]:
+def long_table_blocks(file: FilePass, pieces: Iterator[Piece]) -> Iterator[Scenarios]:
     """Whole scenarios, in the order in which the file first names them."""
-    first = next(pieces, None)
-    if first is None:
-        raise ValueError(f"{path} has no rows")
+    path, first = file.path, next(pieces)
+    if len(first.ids) == 1:  # One row, as ``where`` may leave, shows no order.
+        first = Piece.join([first, *islice(pieces, 1)])
     pieces = chain([first], pieces)
+    growth = {name: file.unit(name) for name in first.series if file.unit(name) in GROWTH_UNITS}
     if not _in_order(first):
-        notes.append("Sorted the rows by scenario and time.")
+        file.notes.append("Sorted the rows by scenario and time.")
         pieces = iter([_sorted(path, pieces)])
     time = None
     # Labels only, to catch a scenario that comes round again.
@@ -34,19 +40,22 @@ def long_table_blocks(path: Path, pieces: Iterator[Piece], notes: list[str]) -> 
     for piece in _whole_scenarios(pieces):
         starts = piece.starts()
         if time is None:
-            time = _time_grid(path, piece, starts)
+            time = _time_grid(path, piece, starts, growth)
         _check_times(path, piece, starts, time)
-        _check_wealth(path, piece)
+        if WEALTH not in growth:
+            _check_wealth(file, piece)
         series = {
             name: np.asfortranarray(values.reshape(len(starts), len(time)))
             for name, values in piece.series.items()
         }
-        labels.append(_labels(piece.ids[starts]))
-        yield Scenarios(time, series, ids=labels[-1])
+        for name, unit in growth.items():
+            series[name] = _index(path, piece, name, unit, len(time))
+        labels.append(whole_or_text(piece.ids[starts]))
+        yield Scenarios(np.append(0.0, time) if time[0] else time, series, ids=labels[-1])
     distinct, counts = np.unique(np.concatenate(labels), return_counts=True)
     if counts.max() > 1:
         repeated = quoted(str(distinct[np.argmax(counts)]))
-        raise ValueError(f"{path} holds scenario {repeated} more than once")
+        raise ValueError(f"{path} holds scenario {repeated} more than once{_SEVERAL_SETS}")
 
 
 def _in_order(piece: Piece) -> bool:
@@ -82,21 +91,50 @@ def _whole_scenarios(pieces: Iterator[Piece]) -> Iterator[Piece]:
     yield held
 
 
-def _time_grid(path: Path, piece: Piece, starts: NDArray[np.intp]) -> Array:
-    """The times of the first scenario that has the usual number of rows."""
+def _time_grid(
+    path: Path, piece: Piece, starts: NDArray[np.intp], growth: Collection[str]
+) -> Array:
+    """The times of the first scenario that has the usual number of rows.
+
+    The series given as ``growth`` need no row for time 0.
+    """
     lengths = np.diff(starts, append=len(piece.ids))
     counts = np.bincount(lengths)
     usual = np.flatnonzero(counts == counts.max())[-1]
     start = starts[np.argmax(lengths == usual)]
     time = piece.time[start : start + usual]
     _check_rising(path, piece, start, start + usual)
+    is_one_step_in = time[0] > 0 and np.allclose(time[1:2], 2 * time[0], rtol=0.01)
+    levels = [name for name in piece.series if name not in growth]
+    if is_one_step_in and not levels:
+        return time
     if time[0] != 0 or len(time) < 2:
         found = f"starts at time {time[0]:g}" if time[0] else "has only time 0"
-        raise ValueError(
+        fault = (
             f"{_place(path, piece, start)} {found}; time is in years from 0, and each scenario "
             "needs its starting values and at least one step"
         )
+        if is_one_step_in:
+            raise UnmappedError(
+                f"{fault}. Only returns need no start: list {some_of(levels)} in ignore, or map "
+                f'them as in columns.{WEALTH} = {{ column = "...", unit = "returns" }}'
+            )
+        raise ValueError(fault)
     return time
+
+
+def _index(path: Path, piece: Piece, name: str, unit: str, times: int) -> Array:
+    """Each row holds the growth over the step that ends at its time."""
+    values, has_start = piece.series[name].reshape(-1, times), int(piece.time[0] == 0)
+    if has_start and len(np.unique(np.nan_to_num(values[:, 0]))) > 1:
+        raise ValueError(
+            f"{path}: the {unit} of {name} differ between scenarios at time 0, where no step "
+            "ends; number the steps from 1, or leave those rows out with where"
+        )
+    if fault := impossible_step(values[:, has_start:], unit, name):
+        scenario, step, cause = fault
+        raise UnmappedError(f"{_place(path, piece, scenario * times + step + has_start)}: {cause}")
+    return compounded(values[:, has_start:], unit)
 
 
 def _check_times(path: Path, piece: Piece, starts: NDArray[np.intp], time: Array) -> None:
@@ -122,16 +160,19 @@ def _check_times(path: Path, piece: Piece, starts: NDArray[np.intp], time: Array
 def _check_rising(path: Path, piece: Piece, start: int, end: int) -> None:
     if (falls := np.flatnonzero(piece.time[start + 1 : end] <= piece.time[start : end - 1])).size:
         at = start + falls[0] + 1
-        fault = "twice" if piece.time[at] in piece.time[start:at] else "out of order"
+        fault = (
+            "twice" + _SEVERAL_SETS if piece.time[at] in piece.time[start:at] else "out of order"
+        )
         raise ValueError(f"{_place(path, piece, at)} has time {piece.time[at]:g} {fault}")
 
 
-def _check_wealth(path: Path, piece: Piece) -> None:
+def _check_wealth(file: FilePass, piece: Piece) -> None:
     if WEALTH in piece.series and (faulty := piece.series[WEALTH] <= 0).any():
         at = int(np.argmax(faulty))
-        raise ValueError(
-            f"{_place(path, piece, at)} has a {WEALTH} of {piece.series[WEALTH][at]:g}; it is the "
-            "value of an investment, not a return, and must be positive"
+        raise UnmappedError(
+            f"{_place(file.path, piece, at)} has a {WEALTH} of {piece.series[WEALTH][at]:g}; it is "
+            "the value of an investment, not a return, and must be positive. If the file holds "
+            f"returns, set {setting(file.account, WEALTH, 'returns')}"
         )
 
 
@@ -139,7 +180,7 @@ def _place(path: Path, piece: Piece, position: int) -> str:
     return f"{path}, row {piece.rows[position]}: scenario {quoted(str(piece.ids[position]))}"
 
 
-def _labels(ids: NDArray[np.generic]) -> NDArray[np.generic]:
+def whole_or_text(ids: NDArray[np.generic]) -> NDArray[np.generic]:
     """Whole numbers if they all are, else text."""
     if ids.dtype.kind in "iu":
         return ids

@@ -2,7 +2,8 @@
 
 import re
 
-from stochalm._tables import name_key
+from stochalm._tables import name_key, name_words
+from stochalm._tables.rules import Dimension
 
 WEALTH = "total_return_index"
 
@@ -10,9 +11,12 @@ SCENARIO_NAMES = (
     *("scenario", "scenario id", "scenario number", "scenario no", "scen"),
     *("trial", "simulation", "sim", "path"),
 )
+TIME_NAMES = ("time", "time years", "year", "years", "t", "month", "months", "time months")
+#: How many make a year, of each unit that a header may name.
 STEPS_A_YEAR = {
-    **dict.fromkeys(("time", "time years", "year", "years", "t"), 1),
-    **dict.fromkeys(("month", "months", "time months"), 12),
+    **dict.fromkeys(("month", "months", "mth", "mths"), 12),
+    **dict.fromkeys(("quarter", "quarters", "qtr"), 4),
+    **dict.fromkeys(("year", "years", "yr", "yrs"), 1),
 }
 
 _MATURITY = r"(\d+(?:\.\d+)?)(y|yrs?|years?|m|mo|months?)"
@@ -38,3 +42,21 @@ def is_rate(name: str) -> bool:
     """Whether the series is an interest rate or a yield."""
     standard = standard_name(name) or ""
     return "rate" in standard or standard == "dividend_yield"
+
+
+def rate_named_in(column: str) -> str | None:
+    """The rate of the maturity that ends a header: rate_10y for 'UST_10Y'."""
+    maturity = re.search(rf"(?<![\d.]){_MATURITY}(pct)?$", name_key(column))
+    return maturity and f"rate_{maturity[1]}{maturity[2][0]}"
+
+
+def dimension_of(name: str) -> Dimension | None:
+    """What a field measures. A series under a name of its own may measure anything."""
+    if name == "time":
+        return "years"
+    return "rate" if is_rate(name) else "index" if standard_name(name) else None
+
+
+def steps_named_in(header: str) -> int | None:
+    """12 for 'Projection month', and None if the header names no unit of time."""
+    return next((STEPS_A_YEAR[x] for x in STEPS_A_YEAR if x in name_words(header)), None)

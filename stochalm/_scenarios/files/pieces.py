@@ -3,16 +3,38 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stochalm._scenarios.files.names import SCENARIO_NAMES, STEPS_A_YEAR, is_rate, standard_name
+from stochalm._scenarios.files.growth import GROWTH_UNITS
+from stochalm._scenarios.files.names import (
+    SCENARIO_NAMES,
+    TIME_NAMES,
+    is_rate,
+    standard_name,
+    steps_named_in,
+)
+from stochalm._scenarios.files.tables import FilePass
 from stochalm._scenarios.files.units import check_codes
 from stochalm._support import Array, from_text_cell
-from stochalm._tables import InputTable, name_key, open_parquet, quoted, says_percent
+from stochalm._tables import (
+    InputTable,
+    Source,
+    TableField,
+    account_of,
+    name_key,
+    open_parquet,
+    quoted,
+)
+from stochalm._tables.grid import Grid
+from stochalm._tables.messages import UnmappedError, some_of
+from stochalm._tables.numbers import StoredColumn
+from stochalm._tables.rules import UNITS
+from stochalm._tables.typed import cell_text, file_format
 
 _CELLS_A_BATCH = 2_000_000
 
@@ -48,110 +70,163 @@ class Piece:
         return np.flatnonzero(np.append(True, self.ids[1:] != self.ids[:-1]))
 
 
-@dataclass(frozen=True)
-class _Columns:
-    scenario: str
-    time: str
-    steps_a_year: int
-    series: dict[str, str]
-    """The file's column for each series."""
+def table_pieces(file: FilePass, grids: Iterator[Grid]) -> Iterator[Piece]:
+    """The rows in years and fractions, each run of them added to the file's account."""
+    sources: list[Source] = []
+    for table in file.tables(grids, file.options):
+        scenario, clock, *others = sources = sources or _find_sources(file, table)
+        ids, time = scenario_labels(table, scenario.name), _numbers(table, clock, complete=True)
+        numbers, series = table.grid.rows, {}
+        rows = np.arange(numbers[0], numbers[-1] + 1)
+        rows = rows if len(rows) == len(numbers) else np.array(numbers)
+        for source in others:
+            if source.name not in table.names:
+                raise table.lacks(source.name)
+            unit = _given_unit(table, source.name)
+            is_standard, is_growth = bool(standard_name(source.field)), unit in GROWTH_UNITS
+            values = _numbers(table, source, complete=is_standard and not is_growth)
+            # No step ends at time 0, so a return there may be left out.
+            if is_growth and (gaps := np.isnan(values) & (time != 0)).any():
+                raise table.error(int(gaps.argmax()), source.name, "the value is missing")
+            table.note_percent_signs(source.name)
+            if is_standard or is_growth:
+                scale = UNITS[unit][1] if unit else source.scale
+                check_codes(file.path, rows, table.header(source.name), values, scale)
+            series[source.field] = values
+        readings = [(scenario, ids[:3].tolist()), (clock, time)]
+        file.add(account_of(table, [*readings, *zip(others, series.values(), strict=True)]))
+        yield Piece(rows, ids, time, series)
 
-    @classmethod
-    def find(cls, path: Path, names: list[str], numeric: list[str], notes: list[str]) -> Self:
-        keys = {name_key(name): name for name in names}
-        scenario = next((keys[k] for k in map(name_key, SCENARIO_NAMES) if k in keys), None)
-        unit = next((each for each in STEPS_A_YEAR if name_key(each) in keys), None)
-        if scenario is None or unit is None:
-            raise ValueError(
-                f"{path} has no column {'scenario' if scenario is None else 'time'!r}; its columns "
-                f"are {', '.join(map(quoted, names[:12]))}. A scenario file has the columns "
-                "scenario, time and one for each series, or else no header and one scenario a row"
+
+def scenario_labels(table: InputTable, column: str) -> NDArray[np.generic]:
+    """Numbers if the file stores them so, and otherwise text."""
+    cells = table.grid.columns[column]
+    if isinstance(cells, StoredColumn):
+        return table.numbers(column, complete=True)
+    if "" in (labels := table.text(column)):
+        raise table.error(labels.index(""), column, "the value is missing")
+    return np.array(labels)
+
+
+def _numbers(table: InputTable, source: Source, *, complete: bool) -> Array:
+    values = table.numbers(source.name, complete=complete).astype(float, copy=False)
+    return values if source.scale == 1 else values / source.scale.denominator
+
+
+def _given_unit(table: InputTable, column: str) -> str | None:
+    return table.rules[column].unit if column in table.rules else None
+
+
+def _find_sources(file: FilePass, table: InputTable) -> list[Source]:
+    """The columns of the scenario, the time and each series: as mapped, or else by their names."""
+    keys = {name_key(name): name for name in table.names if name not in table.rules}
+
+    def find(field: str, spellings: Sequence[str]) -> str:
+        named = [keys[key] for key in map(name_key, spellings) if key in keys]
+        if field not in table.rules and not named:
+            raise UnmappedError(
+                f"{file.path} has no column {field!r}; its columns are {some_of(table.headers)}. "
+                f'Say which it is: columns = {{ {field} = "..." }}. A scenario file has the '
+                "columns scenario, time and one for each series, or else one scenario a row"
             )
-        time = keys[name_key(unit)]
-        if STEPS_A_YEAR[unit] == 12 or {"year", "month"} <= keys.keys():
-            if unit in ("year", "years"):
-                raise ValueError(f"{path} has both a year and a month; give one column, time")
-            notes.append(f"Read the column {quoted(time)} as the time.")
-        others = [name for name in names if name not in (scenario, time)]
-        series: dict[str, str] = {}
-        for column in (name for name in others if name in numeric):
-            name = standard_name(column) or from_text_cell(column)
-            if series.setdefault(name, column) != column:
-                raise ValueError(f"{path} has two columns for the series {name}")
-        if not series:
-            raise ValueError(f"{path} has no series: no column of numbers beside scenario and time")
-        if unused := [quoted(name) for name in others if name not in numeric]:
-            notes.append(f"Left out the columns without numbers: {', '.join(unused)}.")
-        if own := [quoted(name) for name in series if not standard_name(name)]:
-            notes.append(f"No bundled product reads the series {', '.join(own[:12])} by default.")
-        return cls(scenario, time, STEPS_A_YEAR[unit], series)
+        return field if field in table.rules else named[0]
+
+    scenario, time = find("scenario", SCENARIO_NAMES), find("time", TIME_NAMES)
+    if {"year", "month"} <= keys.keys() and time == keys["year"]:
+        raise UnmappedError(
+            f"{file.path} has both a year and a month; say which is the time with columns.time"
+        )
+    clock = _time_source(file, table, time)
+    if time not in table.rules and (clock.scale != 1 or {"year", "month"} <= keys.keys()):
+        file.notes.append(f"Read the column {quoted(time)} as the time.")
+    others = [name for name in table.names if name not in (scenario, time)]
+    series = _series_sources(file, table, others)
+    file.doubt_unused(table, [scenario, time, *(each.name for each in series)])
+    return [Source("scenario", TableField(), scenario), clock, *series]
 
 
-def table_pieces(path: Path, tables: Iterator[InputTable], notes: list[str]) -> Iterator[Piece]:
-    """The pieces of a text file or a workbook."""
-    columns = None
-    for table in tables:
-        if columns is None:
-            numeric = [name for name in table.names if table.holds_numbers(name)]
-            columns = _Columns.find(path, table.names, numeric, notes)
-            if table.counts_months(columns.time):
-                columns = replace(columns, steps_a_year=12)
-        ids = table.text(columns.scenario)
-        if "" in ids:
-            raise table.error(ids.index(""), columns.scenario, "the value is missing")
-        rows, series = np.array(table.grid.rows), {}
-        for name, column in columns.series.items():
-            if column not in table.names:
-                raise table.lacks(column)
-            values = table.numbers(column, complete=bool(standard_name(name)))
-            table.note_percent_signs(column)
-            if standard_name(name):
-                check_codes(path, rows, column, values)
-            series[name] = values / (100 if is_rate(name) and table.in_percent(column) else 1)
-        time = table.numbers(columns.time, complete=True) / columns.steps_a_year
-        yield Piece(rows, np.array(ids), time, series)
+def _time_source(file: FilePass, table: InputTable, column: str) -> Source:
+    unit = _given_unit(table, column)
+    source = Source("time", TableField(unit=file.dimension("time", unit)), column)
+    if unit:
+        return replace(source, unit_is_stated=True)
+    try:
+        steps = 12 if table.counts_months(column) else steps_named_in(table.header(column))
+    except ValueError as error:
+        if not (steps := file.steps_per_year):
+            raise UnmappedError(
+                f"{error}, or set steps_per_year (--steps-per-year) or the unit of columns.time"
+            ) from None
+    steps = steps or steps_named_in(" ".join(table.grid.labels.get(column, [])[-1:]))
+    if not steps and file.steps_per_year:
+        steps = 1 if (table.numbers(column, complete=True) % 1).any() else file.steps_per_year
+    return replace(source, scale=Fraction(1, steps or 1), unit_is_stated=bool(steps))
 
 
-def parquet_pieces(path: Path, notes: list[str]) -> Iterator[Piece]:
-    """The pieces of a Parquet file, which need no parsing."""
+def _series_sources(file: FilePass, table: InputTable, columns: list[str]) -> list[Source]:
+    is_typed = file_format(file.path) == "parquet"
+    found: dict[str, Source] = {}
+    mapped, wordy = {standard_name(name) or name for name in table.rules}, []
+    for column in columns:
+        name = standard_name(column) or from_text_cell(column)
+        if column not in table.rules:
+            is_rest = file.options.get("ignore") == "rest" and not standard_name(name)
+            if name in mapped or is_rest or (column in table.decided and not standard_name(name)):
+                continue
+            cells = table.grid.columns[column]
+            if not (isinstance(cells, StoredColumn) if is_typed else table.holds_numbers(column)):
+                wordy.append(column)
+                continue
+        if name in found:
+            raise UnmappedError(
+                f"{file.path} has two columns for the series {name}: "
+                f"{some_of([found[name].name, column])}. Say which with columns.{name}"
+            )
+        unit, in_percent = _given_unit(table, column), is_rate(name) and table.in_percent(column)
+        declared, scale = TableField(unit=file.dimension(name, unit)), 100 if in_percent else 1
+        found[name] = Source(name, declared, column, Fraction(1, scale), bool(unit or in_percent))
+    if not found:
+        raise UnmappedError(
+            f"{file.path} has no series: no column of numbers beside scenario and time"
+        )
+    if wordy:
+        file.notes.append(f"Left out the columns without numbers: {some_of(wordy)}.")
+    if own := [quoted(name) for name in found if not standard_name(name)]:
+        file.notes.append(f"No bundled product reads the series {', '.join(own[:12])} by default.")
+    return list(found.values())
+
+
+def parquet_grids(path: Path) -> Iterator[Grid]:
+    """A Parquet file some rows at a time. Its numbers need no parsing."""
     with open_parquet(path) as file:
-        from pyarrow import types
-
         names = [name for name in file.schema_arrow.names if not name.startswith("__index_level")]
-        kinds = (types.is_floating, types.is_integer, types.is_decimal)
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise ValueError(f"{path} has two columns named {quoted(repeated[0])}")
-        numeric = [field.name for field in file.schema_arrow if any(k(field.type) for k in kinds)]
-        columns = _Columns.find(path, names, numeric, notes)
-        if columns.time not in numeric:
-            raise ValueError(f"{path}: column {quoted(columns.time)} must hold years from 0")
-        done = 0
-        for batch in file.iter_batches(batch_size=_CELLS_A_BATCH // len(names)):
-            rows = done + 1 + np.arange(batch.num_rows)
-            done += batch.num_rows
-            arrays = {}
-            for name in (columns.scenario, columns.time, *columns.series.values()):
-                values = batch.column(name).to_numpy(zero_copy_only=False)
-                if name == columns.scenario:
-                    faulty = batch.column(name).is_null(nan_is_null=True).to_numpy(False)
-                    arrays[name] = values.astype(str) if values.dtype.kind == "O" else values
-                else:
-                    arrays[name] = values = values.astype(float)
-                    needed = name == columns.time or standard_name(name)
-                    faulty = ~np.isfinite(values) if needed else np.isinf(values)
-                if faulty.any():
-                    raise ValueError(
-                        f"{path}, row {rows[np.argmax(faulty)]}, column {quoted(name)}: the value "
-                        "is missing or infinite"
-                    )
-                if standard_name(name):
-                    check_codes(path, rows, name, values)
-            yield Piece(
-                rows,
-                arrays[columns.scenario],
-                arrays[columns.time] / columns.steps_a_year,
-                {
-                    name: arrays[column] / (100 if is_rate(name) and says_percent(column) else 1)
-                    for name, column in columns.series.items()
-                },
+        rows = range(1, 1)
+        for batch in file.iter_batches(batch_size=_CELLS_A_BATCH // max(1, len(names))):
+            rows = range(rows.stop, rows.stop + batch.num_rows)
+            columns = {name: _parquet_cells(batch.column(name)) for name in names}
+            unusable = {
+                name: f"{path}, row {rows[faulty.argmax()]}, column {quoted(name)}: the value is "
+                "missing or infinite"
+                for name, cells in columns.items()
+                if isinstance(cells, StoredColumn) and (faulty := np.isinf(cells.values)).any()
+            }
+            yield Grid(
+                str(path), columns, rows, {name: [name] for name in names}, unusable=unusable
             )
+
+
+def _parquet_cells(column: Any) -> Sequence[str]:
+    from pyarrow import types
+
+    if types.is_floating(column.type) or types.is_decimal(column.type):
+        return StoredColumn(column.to_numpy(zero_copy_only=False).astype(float, copy=False))
+    if types.is_integer(column.type):  # A label may have more digits than a double holds.
+        return StoredColumn(column.to_numpy(zero_copy_only=False))
+    if types.is_nested(column.type) or hasattr(column, "storage"):
+        return list(map(cell_text, column.to_pylist()))
+    coded = column.dictionary_encode()
+    texts = [x if isinstance(x, str) else cell_text(x) for x in coded.dictionary.to_pylist()]
+    places = coded.indices.cast("int64").fill_null(len(texts)).to_numpy()
+    return list(np.array([*texts, ""], dtype=object)[places].tolist())

@@ -1,19 +1,33 @@
 """A scenario file as a source of blocks."""
 
 import os
-from collections.abc import Generator, Iterator
+from collections import deque
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Unpack
+from typing import NoReturn, Unpack, cast
 
-from stochalm._scenarios.files.academy import academy_blocks, series_name
+import numpy as np
+
+from stochalm._scenarios.files.academy import academy_blocks, has_scenario_rows, series_name
 from stochalm._scenarios.files.long_table import long_table_blocks
-from stochalm._scenarios.files.pieces import parquet_pieces, table_pieces
-from stochalm._scenarios.files.units import check_units, find_slip
+from stochalm._scenarios.files.pieces import parquet_grids, table_pieces
+from stochalm._scenarios.files.tables import FilePass
+from stochalm._scenarios.files.units import find_slip, rates_in_percent, unit_doubts
 from stochalm._scenarios.scenarios import Scenarios, gather
-from stochalm._support import Array, warn
-from stochalm._tables import InputTable, ReadOptions, file_format
+from stochalm._support import Array, warn, whole_number
+from stochalm._tables import ReadOptions, file_format, settle
+from stochalm._tables.account import Account
+from stochalm._tables.grid import read_grid_pieces
+from stochalm._tables.messages import RowsNote, UnmappedError
+from stochalm._tables.options import check_options
+from stochalm._tables.rules import parse_rule
+
+# The units are judged on about this many values of each series.
+_VALUES_JUDGED = 20_000
 
 
 class ScenarioFile:
@@ -25,13 +39,17 @@ class ScenarioFile:
     ----------
     path
         A long table (``scenario``, ``time`` in years from 0, then one column a series) in CSV, TSV,
-        xlsx, xls or Parquet; or the Academy generator's layout: no header, and one monthly
-        scenario a row.
+        xlsx, xls or Parquet; or one scenario a row, as in the Academy generator's layout.
     academy
         What such rows hold, where their values do not show it: ``"wealth"``, ``"factors"`` or a
         series such as ``"rate_1y"``.
+    steps_per_year
+        How many steps make a year, where the file only counts them. Rows with no header are
+        monthly by default.
     **options
-        Those of :func:`read_table`, other than ``missing`` and ``where``.
+        Those of :func:`read_table`, other than ``missing``. The fields of ``columns`` are
+        ``scenario``, ``time`` and the name of any series. With ``expect`` the whole file is
+        checked at once.
 
     Attributes
     ----------
@@ -58,22 +76,49 @@ class ScenarioFile:
         path: str | os.PathLike[str],
         *,
         academy: str | None = None,
+        steps_per_year: int | None = None,
         **options: Unpack[ReadOptions],
     ) -> None:
         if academy is not None:
             series_name(academy)
-        for option in ("missing", "where"):
-            if options.get(option) is not None:
-                raise ValueError(f"a scenario file is read whole, so it takes no {option!r}")
+        check_options(options)
+        if options.get("missing") is not None:
+            raise ValueError("a scenario needs every value, so its file takes no 'missing'")
+        if steps_per_year is not None:
+            steps_per_year = whole_number("steps_per_year", steps_per_year, 1)
         self.path = Path(path)
-        self._has_warned = False
         self.notes: list[str] = []
-        self._academy, self._options = academy, options
-        with closing(self._stream()) as blocks:
+        self._academy, self._steps_per_year, self._options = academy, steps_per_year, options
+        self._has_warned = False
+        self._account: Account | None = None
+        with closing(self._parse(file := self._start())) as blocks:
             first = next(blocks)
         self.names: tuple[str, ...] = first.names
         self.time: Array = first.time
-        check_units(self.path, first)
+        self._take_note(file.notes)
+        self._judge(first, file)
+        if options.get("expect"):  # A run may stop short of the end of the file.
+            file_account(self)
+
+    def _judge(self, first: Scenarios, file: FilePass) -> None:
+        """Refuse what the first scenarios show to be impossible, and warn of what is unlikely."""
+        if (count := self._steps_per_year) and not np.allclose(np.diff(self.time), 1 / count, 0.02):
+            raise ValueError(
+                f"{self.path}: steps_per_year is {count}, but the time runs "
+                f"{', '.join(f'{x:.3g}' for x in self.time[:3])}... in years; leave it out, and "
+                "give the unit of columns.time"
+            )
+        sample = first.select(slice(max(10, _VALUES_JUDGED // self.time.size)))
+        refused = rates_in_percent(sample, file.account)
+        self._refusals = {name: f"{self.path}: {cause}" for name, cause in refused.items()}
+        if len(refused) == len(self.names):
+            raise UnmappedError(self._refusals[self.names[0]])
+        with np.errstate(all="ignore"):
+            doubts = [*unit_doubts(sample, file.account), *file.doubts]
+        self._take_note([f"{cause}." for cause in refused.values()])
+        if doubts:
+            warn(f"{self.path}: {' '.join(doubts)}")
+        self._look_for_slip(first)
 
     def __repr__(self) -> str:
         return f"ScenarioFile({str(self.path)!r})"
@@ -103,30 +148,65 @@ class ScenarioFile:
         blocks = list(self._stream())
         return gather(iter(blocks), sum(map(len, blocks)))
 
+    def _start(self) -> FilePass:
+        return FilePass(self.path, self._options, self._steps_per_year)
+
     def _stream(self) -> Generator[Scenarios, None, None]:
-        notes: list[str] = []
-        for block in self._parse(notes):
-            if not self._has_warned and (slip := find_slip(block)):
-                self._has_warned = True
-                warn(f"{self.path}: {slip}.")
-            self._take_note(notes)
-            yield block
-        self._take_note(notes)
+        file = self._start()
+        for block in self._parse(file):
+            self._look_for_slip(block)
+            self._take_note(file.notes)
+            yield _refusing(block, self._refusals)
+        self._take_note(file.notes)
+        settle(account := file.account, self._options)
+        lost = [note for note in file.notes if isinstance(note, RowsNote)] if file.skipped else []
+        if lost and self._account is None and "rows" not in (self._options.get("expect") or {}):
+            warn(
+                f"{self.path}: {' '.join(lost)} If the rows are right, say so: "
+                f"expect = {{ rows = {account.rows_used} }}."
+            )
+        self._account = replace(account, notes=self.notes)
+
+    def _look_for_slip(self, block: Scenarios) -> None:
+        if not self._has_warned and (slip := find_slip(block)):
+            self._has_warned = True
+            warn(f"{self.path}: {slip}.")
 
     def _take_note(self, notes: list[str]) -> None:
         """In place, so that whoever holds the list sees what the end of the file adds."""
         self.notes[:] = dict.fromkeys(self.notes + notes)
 
-    def _parse(self, notes: list[str]) -> Iterator[Scenarios]:
+    def _parse(self, file: FilePass) -> Generator[Scenarios, None, None]:
         if file_format(self.path) == "parquet":
-            pieces = parquet_pieces(self.path, notes)
+            rest = parquet_grids(self.path)
         else:
-            rest = InputTable.read_pieces(self.path, notes, self._options)
-            first = next(rest)
-            tables = chain([first], rest)
-            if not first.grid.has_header:
-                return academy_blocks(self.path, tables, self._academy, notes)
-            pieces = table_pieces(self.path, tables, notes)
-        if self._academy is not None:
+            rest = read_grid_pieces(self.path, self._options, file.notes, file.skipped)
+        if (first := next(rest, None)) is None:
+            raise ValueError(f"{self.path} has no rows")
+        grids = chain([first], rest)
+        time = parse_rule("time", (self._options.get("columns") or {}).get("time"))
+        if has_scenario_rows(first) and time.headers == ("time",):
+            yield from academy_blocks(file, grids, self._academy)
+        elif self._academy is None:
+            yield from long_table_blocks(file, table_pieces(file, grids))
+        else:
             raise ValueError(f"academy is for a file with no header, but {self.path} has one")
-        return long_table_blocks(self.path, pieces, notes)
+
+
+def file_account(file: ScenarioFile) -> Account:
+    """The account of the whole file: from the last complete pass, or else from a new one."""
+    if file._account is None:  # noqa: SLF001
+        deque(file._stream(), maxlen=0)  # noqa: SLF001
+    return cast(Account, file._account)  # noqa: SLF001
+
+
+def _refusing(block: Scenarios, refusals: Mapping[str, str]) -> Scenarios:
+    """The block with some series refused only when they are read, so that they stop no other."""
+
+    def refuse(name: str) -> NoReturn:
+        raise UnmappedError(refusals[name])
+
+    if not refusals:
+        return block
+    series = {x: partial(refuse, x) if x in refusals else block[x] for x in block.names}
+    return Scenarios(block.time, series, ids=block.ids)

@@ -1,48 +1,225 @@
 """Signs that a well-formed scenario file holds other units, codes or slips."""
 
-from collections.abc import Sequence
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stochalm._scenarios.files.names import WEALTH, is_rate, standard_name
+from stochalm._scenarios.files.names import WEALTH, is_rate, rate_named_in, standard_name
 from stochalm._scenarios.scenarios import Scenarios
-from stochalm._support import Array, warn
-from stochalm._tables import is_negative_code, quoted
+from stochalm._support import Array
+from stochalm._tables import is_negative_code, name_words, quoted
+from stochalm._tables.account import Account
+from stochalm._tables.rules import UNITS
 
 _LONGEST_USUAL_HORIZON = 100
 _HIGHEST_USUAL_RATE = 0.25
+# Equities move by 4% to 7% in a month and by 14% or more in a year. A fund that moves less than
+# that in a year still grows by more than any does in a month.
+_MONTHS_SPREAD, _YEARS_SPREAD = 0.08, 0.1
+_MONTHS_GROWTH, _YEARS_GROWTH = 0.012, 0.025
+# A rate moves by about 0.3% in a month and 1% in a year.
+_MONTHS_RATE_SPREAD, _YEARS_RATE_SPREAD = 0.004, 0.007
+_FEWEST_MOVES = 10
+_INCOME = {"income", "dividend", "dividends", "div", "coupon"}
 
 
-def check_units(path: Path, block: Scenarios) -> None:
-    """Refuse rates that must be percentages, and warn of what is only unlikely."""
-    for name in filter(is_rate, block.names):
-        with np.errstate(over="ignore"):
-            start, usual = np.median(block[name][:, 0]), np.median(block[name])
-        if start >= 1:
-            raise ValueError(
-                f"{path}: {name} starts at {start:g}, which looks like a percentage; rates are "
-                "fractions, such as 0.05"
+def _toml(value: object) -> str:
+    if not isinstance(value, Mapping):
+        return json.dumps(value, ensure_ascii=False)
+    return "{ " + ", ".join(f"{_toml_key(key)} = {_toml(x)}" for key, x in value.items()) + " }"
+
+
+def _toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) else _toml(name)
+
+
+def setting(account: Account, name: str, unit: str) -> str:
+    """The entry of ``columns`` that gives a field this unit."""
+    return f"columns.{_toml_key(name)} = {_toml({**account.fields[name].rule, 'unit': unit})}"
+
+
+def _is_open(account: Account, name: str) -> bool:
+    """Whether neither the file nor the user has given the field's unit."""
+    return account.fields[name].assumed or not account.fields[name].rule.get("unit")
+
+
+def rates_in_percent(block: Scenarios, account: Account) -> dict[str, str]:
+    """The refusal of each interest rate that starts at 100% or more."""
+    with np.errstate(over="ignore"):
+        starts = {name: np.median(block[name][:, 0]) for name in filter(is_rate, block.names)}
+    return {
+        name: f"{name} starts at {start:g}, which looks like a percentage; rates are fractions, "
+        f"such as 0.05, unless you set {setting(account, name, 'percent')}"
+        for name, start in starts.items()
+        if start >= 1 and name != "dividend_yield" and _is_open(account, name)
+    }
+
+
+def unit_doubts(block: Scenarios, account: Account) -> Iterator[str]:
+    """Each way in which the first scenarios suit another unit than the one that was assumed."""
+    refused = rates_in_percent(block, account)
+    unsettled = [x for x in block.names if _is_open(account, x) and x not in refused]
+    for name in filter(is_rate, unsettled):
+        level = max(np.median(block[name][:, 0]), np.median(block[name]))
+        if level > _HIGHEST_USUAL_RATE:
+            yield (
+                f"{name} is about {level:.3g}, which is read as {level:.0%}. If the file holds "
+                f'percentages, set {setting(account, name, "percent")}; the unit "fraction" '
+                "confirms it."
             )
-        if (level := max(start, usual)) > _HIGHEST_USUAL_RATE:
-            warn(
-                f"{path}: {name} is about {level:.3g}, which is read as {level:.0%}. If the file "
-                "holds percentages, divide them by 100."
-            )
-    end = block.time[-1]
-    if end > _LONGEST_USUAL_HORIZON and end % 12 == 0 and not (block.time % 1).any():
-        warn(
-            f"{path}: time runs to {end:g}, which is read as years. If it counts months, name the "
-            "column 'month'."
-        )
-    # Few or short paths can look like this by chance.
     for name in _indices(block):
-        if min(block[name].shape) > 9 and look_like_factors(block[name]):
-            warn(
-                f"{path}: {name} is read as cumulative wealth, but it jumps about 1 as each step's "
-                "growth factor would."
+        # Few or short paths can look like factors by chance.
+        if name in unsettled and min(block[name].shape) > 9 and look_like_factors(block[name]):
+            yield (
+                f"{name} is read as cumulative wealth, but it jumps about 1 as each step's growth "
+                f'factor would. If so, set {setting(account, name, "factors")}; the unit "levels" '
+                "confirms it."
             )
+        elif name in unsettled:
+            yield from _change_of_base(block, account, name)
+    returns = {x: unit for x in unsettled if (unit := _unit_of_returns(x, block[x]))}
+    mapping: dict[str, object] = {}
+    if account.fields["time"].assumed:
+        if "column" not in account.fields["time"].rule:
+            yield from _too_large_for_months(block, refused)
+        elif (cause := _sign_of_months(block, returns, refused)) is not None:
+            mapping["time"] = {**account.fields["time"].rule, "unit": "months"}
+            yield (
+                f"time runs to {block.time[-1]:g}, which is read as years{cause}. If it counts "
+                f'months, set {setting(account, "time", "months")}; the unit "years" confirms it.'
+            )
+    if returns and WEALTH not in block:
+        name, unit = next(iter(returns.items()))
+        yield (
+            f"There is no {WEALTH}, and {quoted(name)} is read as it stands, but it looks like "
+            f"each step's return. To compound it, set columns = "
+            f"{_toml(mapping | _proposal(block, account, name, unit))}. If it is not needed, list "
+            'it in ignore; the unit "fraction" keeps it as it is.'
+        )
+
+
+def _proposal(block: Scenarios, account: Account, name: str, unit: str) -> dict[str, object]:
+    """An index from these returns and any income on them, and the rates that have a maturity."""
+    own = {x: account.fields[x].rule.get("column", x) for x in block.names if not standard_name(x)}
+    fund = set(name_words(name)) - {"price", "capital", "return", "returns"}
+    income = [
+        own[other]
+        for other in own
+        if other != name
+        and _INCOME & (words := set(name_words(other)))
+        and words - _INCOME - {"return", "returns"} == fund
+    ]
+    column = [own[name], income[0]] if income else own[name]
+    mapping: dict[str, object] = {WEALTH: {"column": column, "unit": unit}}
+    for other in own:
+        if (rate := rate_named_in(other)) and rate not in block and other != name:
+            mapping.setdefault(rate, own[other])
+    return mapping
+
+
+def _unit_of_returns(name: str, values: Array) -> str | None:
+    """Returns are of both signs, and one differs from the last by as much as from 0."""
+    steps = values[:, 1:]
+    if standard_name(name) or steps.size < _FEWEST_MOVES or steps.shape[1] < 2:
+        return None
+    size, jump = np.median(np.abs(steps)), np.median(np.abs(np.diff(steps)))
+    if not (0.1 < (steps < 0).mean() < 0.7 and jump > 0.8 * size and 0.003 < size < 30):
+        return None
+    return "returns" if size < 0.3 else "percent-returns"
+
+
+def _spread_and_growth(moves: Array) -> tuple[float, float, float]:
+    """The standard deviation as the middle of the moves shows it, their median and its error."""
+    low, middle, high = np.quantile(moves, [0.1, 0.5, 0.9]).tolist()
+    spread = (high - low) / 2.563
+    return spread, abs(middle), 1.25 * spread / moves.size**0.5
+
+
+def _sign_of_months(
+    block: Scenarios, returns: Mapping[str, str], refused: Mapping[str, str]
+) -> str | None:
+    """Why a time in whole numbers may count months, in words that follow 'read as years'."""
+    end, in_dozens = block.time[-1], block.time[-1] % 12 == 0
+    if (block.time % 1).any() or end < 12:
+        return None
+    if end > _LONGEST_USUAL_HORIZON and in_dozens:
+        return ""
+    steps = np.sqrt(np.diff(block.time))
+    moves = {x: block[x][:, 1:] * float(UNITS[unit][1]) for x, unit in returns.items()}
+    moves |= {x: np.diff(np.log(block[x])) for x in _indices(block)}
+    sizes = {name: _spread_and_growth(each / steps) for name, each in moves.items()}
+    # A series that is not random shows nothing, and other series show less than the main index.
+    sizes = {name: size for name, size in sizes.items() if size[0] > 0.001}
+    if WEALTH in sizes:
+        sizes = {WEALTH: sizes[WEALTH]}
+    elif not in_dozens:
+        return None
+    small = {
+        name: spread
+        for name, (spread, growth, error) in sizes.items()
+        if spread < _MONTHS_SPREAD and growth < (_MONTHS_GROWTH + 2 * error) * steps[0]
+    }
+    if not sizes:
+        rates = [x for x in block.names if is_rate(x) and x not in refused]
+        sizes = {x: _spread_and_growth(np.diff(block[x]) / steps) for x in rates}
+        small = {
+            name: spread
+            for name, (spread, _, _) in sizes.items()
+            if 1e-5 < spread < min(_MONTHS_RATE_SPREAD, 0.08 * np.median(block[name]))
+        }
+    if 3 * len(small) <= 2 * len(sizes):
+        return None
+    name = max(small, key=small.__getitem__)
+    return f", but {name} moves by only about {100 * small[name]:.2g}% in each"
+
+
+def _too_large_for_months(block: Scenarios, refused: Mapping[str, str]) -> Iterator[str]:
+    [name] = block.names
+    if name in refused or (block.time.size - 1) * len(block) < _FEWEST_MOVES:
+        return
+    if name in _indices(block):
+        spread, growth, error = _spread_and_growth(np.diff(np.log(block[name])))
+        is_large = spread > _YEARS_SPREAD or (spread > 0.001 and growth > _YEARS_GROWTH + 2 * error)
+    else:
+        spread, growth, _ = _spread_and_growth(np.diff(block[name]))
+        is_large = is_rate(name) and spread > max(_YEARS_RATE_SPREAD, 0.15 * np.median(block[name]))
+    if is_large:
+        yield (
+            f"Each step is read as a month, but {name} moves by about "
+            f"{100 * max(spread, growth):.2g}% in each. If they are years, set steps_per_year "
+            "(--steps-per-year) to 1; 12 confirms months."
+        )
+
+
+def _change_of_base(block: Scenarios, account: Account, name: str) -> Iterator[str]:
+    """A step at which many scenarios leap the same way, as chance does not make them."""
+    values, count = block[name], len(block)
+    moves = np.diff(np.log(values))
+    limit = np.log(5 if count > 1 else 50) + 0.2 * np.diff(block.time)
+    for leaps in (moves > limit, moves < -limit):
+        if (shared := leaps.sum(axis=0) >= min(count, max(3, count / 4))).any():
+            step = int(shared.argmax())
+            before, after = values[int(leaps[:, step].argmax()), step : step + 2]
+            advice = "put it on one base"
+            if step == 0 and leaps[:, 0].all() and "column" in (rule := account.fields[name].rule):
+                base = before * 10 ** np.round(np.median(moves[:, 0]) / np.log(10))
+                mended = {
+                    "column": rule["column"],
+                    "values": {f"{before:.15g}": float(f"{base:g}")},
+                }
+                advice += f", as columns.{_toml_key(name)} = {_toml(mended)} would"
+            yield (
+                f"{name} leaps from {before:g} to {after:g} at time {block.time[step + 1]:g}, and "
+                f"does the like in {leaps[:, step].sum():,} of the first {count:,} scenarios. If "
+                f"its base changes there, {advice}; {setting(account, name, 'levels')} confirms "
+                "the leap."
+            )
+            return
 
 
 def _indices(block: Scenarios) -> list[str]:
@@ -55,9 +232,16 @@ def _indices(block: Scenarios) -> list[str]:
 
 
 def check_codes(
-    path: Path, rows: Sequence[int] | NDArray[np.intp], column: str, values: Array
+    path: Path,
+    rows: Sequence[int] | NDArray[np.intp],
+    column: str,
+    values: Array,
+    scale: Fraction = Fraction(1),
 ) -> None:
-    """Refuse a number such as -999 in an index or a rate."""
+    """Refuse a number such as -999 in an index or a rate, which ``scale`` has since multiplied."""
+    if scale != 1:
+        with np.errstate(over="ignore"):
+            values = (values / float(scale)).round(9)
     if (codes := is_negative_code(values)).any():
         at = int(np.argmax(codes))
         raise ValueError(

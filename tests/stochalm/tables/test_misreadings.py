@@ -213,8 +213,8 @@ def test_codes_slips_and_units_in_scenario_files(saved, tmp_path):
     assert alm.ScenarioFile(saved(scenario_text(0.05, ",months,,\n"))).time[-1] == 0.25
     with pytest.raises(ValueError, match="counts 'quarters'"):
         alm.ScenarioFile(saved(scenario_text(0.05, ",quarters,,\n")))
-    with pytest.raises(ValueError, match="takes no 'where'"):
-        alm.ScenarioFile(saved(scenario_text(0.05)), where={"scenario": 1})
+    with pytest.raises(ValueError, match="takes no 'missing'"):
+        alm.ScenarioFile(saved(scenario_text(0.05)), missing=-999)
 
 
 @pytest.mark.parametrize(
