@@ -7,6 +7,7 @@ import numpy as np
 
 from stochalm._tables.dates import Dates, not_a_date, parse_dates
 from stochalm._tables.messages import CellError, quoted
+from stochalm._tables.numbers import Number1904
 
 _YEAR = r"(?:1[2-9]|2[0-2])\d\d"
 _SHAPES = {
@@ -56,7 +57,8 @@ def parse_numbered_dates(cells: Sequence[str], shape: str, notes: list[str]) -> 
     if shape == "year":
         return _years(texts, notes)
     elapsed = np.round(86400 * np.array(texts, dtype=float)).astype("timedelta64[s]")
-    dates: Dates = np.datetime64("1899-12-30", "s") + elapsed
+    origin = "1904-01-01" if any(isinstance(cell, Number1904) for cell in cells) else "1899-12-30"
+    dates: Dates = np.datetime64(origin, "s") + elapsed
     day = dates[0].astype("datetime64[D]")
     notes.append(f"Read the dates as a spreadsheet's day numbers: {cells[0]} is {day}.")
     return dates

@@ -48,6 +48,12 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class Number1904(StoredNumber):
+    """A number from a workbook that counts its days from 1904."""
+
+    __slots__ = ()
+
+
 #: The cell for NaN or NA. It is empty, but ``is`` tells it from one that was left empty.
 NOT_A_NUMBER = StoredNumber()
 

@@ -1,5 +1,7 @@
 """Values that are well-formed numbers but probably not observations: codes and typing slips."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,16 +11,46 @@ _NINES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 9999
 _CODES = frozenset({*(-nines for nines in _NINES), *_NINES[1:], -888.0, -8888.0, -9999999.0})
 #: With fewer values than this, nothing can be called far from the rest.
 _FEWEST_TO_JUDGE = 10
+# As a log change. The crash of October 1987 was 0.23 in a day.
+_SMALLEST_BREAK = 0.26
 
 
 def are_levels(values: Array) -> bool:
     """Whether each value is close to the last. In ranks, which one huge value cannot swamp."""
+    return _persistence(values) > 0.7
+
+
+def _persistence(values: Array) -> float:
+    """The rank correlation of each value with the last, or NaN if there is too little to tell."""
     if len(values) < _FEWEST_TO_JUDGE or values.min() == values.max():
-        return False
+        return np.nan
     ordered = np.sort(values)
     ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")
     centred = ranks - ranks.mean()
-    return bool(centred[1:] @ centred[:-1] > 0.7 * (centred @ centred))
+    return float(centred[1:] @ centred[:-1] / (centred @ centred))
+
+
+def growth_base(values: Array) -> int | None:
+    """1 or 100, if the values scatter about it as gross returns do, and do not wander as levels."""
+    if len(values) < _FEWEST_TO_JUDGE or values.min() <= 0:
+        return None
+    # A random walk of n values keeps a correlation above 1 - 18 / n about 199 times in 200.
+    if not _persistence(values) < min(0.6, 1 - 18 / len(values)):
+        return None
+    return next((base for base in (1, 100) if 0.9 < np.median(values) / base < 1.25), None)
+
+
+def breaks(steps: Array) -> list[int]:
+    """The positions of up to three log changes that stand far apart from all the others."""
+    if len(steps) < _FEWEST_TO_JUDGE:
+        return []
+    sizes = np.abs(steps - np.median(steps))
+    order = np.argsort(-sizes)
+    least = max(_SMALLEST_BREAK, 10 * float(np.median(sizes)))
+    for count, gap in ((3, 4), (2, 4), (1, 3)):
+        if sizes[order[count - 1]] > max(least, gap * sizes[order[count]]):
+            return sorted(order[:count].tolist())
+    return []
 
 
 def is_negative_code(values: Array) -> NDArray[np.bool_]:
@@ -26,6 +58,19 @@ def is_negative_code(values: Array) -> NDArray[np.bool_]:
     if not (values <= -_NINES[0]).any():
         return np.zeros(values.shape, dtype=bool)
     return np.isin(values, [code for code in _CODES if code < 0])
+
+
+def with_exact_codes(values: Array, given: Iterable[float]) -> Array:
+    """The values, with each code as it is written if single precision has rounded it."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        known = values[~np.isnan(values)]
+        # Whole numbers fit single precision without having been rounded to it.
+        if (known.astype(np.float32) != known).any() or (known.astype(np.int32) == known).all():
+            return values
+        exact = values.copy()
+        for code in (*_CODES, *given):
+            exact[values == float(np.float32(code))] = code
+    return exact
 
 
 def likely_code(values: Array) -> tuple[float, bool] | None:

@@ -47,7 +47,7 @@ from stochalm._tables.numbers import (
 )
 from stochalm._tables.options import ReadOptions, check_options, missing_codes
 from stochalm._tables.rules import Rule
-from stochalm._tables.slips import likely_code, slips
+from stochalm._tables.slips import likely_code, slips, with_exact_codes
 from stochalm._tables.totals import without_totals
 from stochalm._tables.typed import data_columns
 
@@ -255,7 +255,7 @@ class InputTable:
     def _as_written(self, name: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
         """The numbers before any percent sign made fractions of them."""
         if self.in_percent(name) or not self.has_percent_signs(name):
-            return values
+            return with_exact_codes(values, missing_codes(self.options) or ())
         with np.errstate(over="ignore"):
             signed = ["%" in cell for cell in self.grid.columns[name]]
             return np.where(signed, (100 * values).round(9), values)

@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from stochalm._support import require_extra
+from stochalm._support import require_extra, warn
 from stochalm._tables.calendar import counts_dates
 from stochalm._tables.dates import Dates
-from stochalm._tables.numbers import NOT_A_NUMBER, StoredColumn, stored_text
+from stochalm._tables.messages import quoted
+from stochalm._tables.numbers import NOT_A_NUMBER, StoredColumn, StoredNumber, stored_text
 from stochalm._tables.options import check_size
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ FileFormat: TypeAlias = Literal["xlsx", "xls", "parquet", "text"]
 TypedColumn: TypeAlias = tuple[str, Sequence[str], Dates | None]
 """A column's name, its cells, and its dates if it was stored as dates."""
 
+_UNNAMED_INDEX = "__index_level_0__"
 _SIGNATURES: dict[bytes, FileFormat] = {
     b"PK\3\4": "xlsx",
     b"\xd0\xcf\x11\xe0": "xls",
@@ -45,6 +48,8 @@ def cell_text(value: object) -> str:
         return "" if value is None else NOT_A_NUMBER
     if isinstance(value, float | np.floating):
         return stored_text(float(value))
+    if isinstance(value, Decimal):
+        return StoredNumber(value) if value.is_finite() else stored_text(float(value))
     if type(value).__name__ == "Period":
         value = value.start_time  # type: ignore[attr-defined]
     if isinstance(value, datetime):
@@ -70,19 +75,51 @@ def parquet_columns(path: Path) -> list[TypedColumn]:
     """Every column of a Parquet file."""
     with open_parquet(path) as file:
         check_size(path, cells=file.metadata.num_rows * file.metadata.num_columns)
-        table = file.read()
-        if any("pandas.period" in str(field.type) + str(field.metadata) for field in table.schema):
-            return data_columns(table.to_pandas())
-        return [
-            (name, list(map(cell_text, column.to_pylist())), None)
-            for name, column in zip(table.column_names, table.columns, strict=True)
-        ]
+        return _arrow_columns(file.read())
+
+
+def _arrow_columns(table: Any) -> list[TypedColumn]:
+    if any("pandas.period" in str(field.type) + str(field.metadata) for field in table.schema):
+        return data_columns(table.to_pandas())
+    columns: list[TypedColumn] = [
+        (name, list(map(cell_text, column.to_pylist())), None)
+        for name, column in zip(table.schema.names, table.columns, strict=True)
+    ]
+    if (index := _numbered_index(table)) is None:
+        return columns
+    import pandas as pd
+
+    others = [column for column in columns if column[0] != _UNNAMED_INDEX]
+    if index.name in table.schema.names:
+        return others
+    return others + _frame_columns(pd.DataFrame(index=index))
+
+
+def _numbered_index(table: Any) -> "pd.Index[int] | None":
+    """An index of whole numbers that pandas saved in the metadata, or as a column with no name."""
+    try:
+        (saved,) = table.schema.pandas_metadata["index_columns"]
+        if isinstance(saved, dict):
+            numbers, name = range(saved["start"], saved["stop"], saved["step"]), saved["name"]
+            if len(numbers) != table.num_rows or (name is None and numbers.start == 0):
+                return None
+        elif saved == _UNNAMED_INDEX and "int" in str(table[saved].type):
+            numbers, name = table[saved].to_pylist(), None
+        else:
+            return None
+    except (KeyError, TypeError, ValueError):  # It is not from pandas, or has several levels.
+        return None
+    import pandas as pd
+
+    return pd.Index(numbers, name=name)
 
 
 def data_columns(data: Any) -> list[TypedColumn]:
     """The columns of a DataFrame or a dict, or the one column of a Series, an array or a list."""
     if hasattr(data, "iloc"):
         return _frame_columns(data if data.ndim == 2 else data.to_frame(data.name or "values"))
+    if hasattr(data, "schema") and hasattr(data, "num_rows"):
+        return _arrow_columns(data)
     if isinstance(data, str | bytes | Path):
         raise ValueError(
             f"expected columns of values, not the text {str(data)!r:.60}; read a file with "
@@ -95,6 +132,7 @@ def data_columns(data: Any) -> list[TypedColumn]:
             import pandas as pd
 
             return _frame_columns(pd.DataFrame(named))
+        named = _aligned(named)
     elif hasattr(data, "columns") or not hasattr(data, "__iter__"):
         listed = getattr(data, "columns", _USUAL_NAMES if hasattr(data, "__contains__") else ())
         named = {name: data[name] for name in listed if name in data}
@@ -112,6 +150,27 @@ def data_columns(data: Any) -> list[TypedColumn]:
             and getattr(values, "ndim", 1) == 1
         )
     ]
+
+
+def _aligned(named: dict[Any, Any]) -> dict[Any, Any]:
+    """Each Series in the order of the labels of the first that is as long."""
+    firsts: dict[int, Any] = {}
+    for name, values in named.items():
+        if not hasattr(values, "iloc"):
+            continue
+        first = firsts.setdefault(len(values), name)
+        labels, own = named[first].index, values.index
+        if own.equals(labels):
+            continue
+        if own.is_unique and own.isin(labels).all():
+            named[name] = values.reindex(labels)
+        else:
+            warn(
+                f"the Series {quoted(str(first))} and {quoted(str(name))} cannot be matched by "
+                "their labels, so they were matched by position; give them one index, or give "
+                "arrays (to_numpy) to confirm"
+            )
+    return named
 
 
 def _has_dated_index(data: "pd.DataFrame | pd.Series[Any]") -> bool:
@@ -161,6 +220,8 @@ def _column(name: str, values: Any) -> TypedColumn:
             values = values.to_numpy(dtype=float, na_value=np.nan)
         elif values.dtype.kind not in "Mm":
             values = np.asarray(values, dtype=object)
+    elif hasattr(values, "to_pylist"):  # a pyarrow array
+        values = values.to_pylist()
     elif np.ma.isMaskedArray(values):
         values = values.tolist()
     array = np.asarray(values, dtype=None if hasattr(values, "dtype") else object)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stochalm._support import Array
+from stochalm._tables.cell_formats import other_unit
 from stochalm._tables.fields import Readings, Source
 from stochalm._tables.messages import counted, quoted
 from stochalm._tables.names import key
@@ -53,6 +54,13 @@ def _numbers(table: InputTable, source: Source) -> Array:
         if len(currencies) > 1:
             row = next(i for i, cell in enumerate(cells) if currencies[1] in cell)
             raise table.error(row, name, f"the column mixes {' and '.join(currencies)}; use one")
+    if not table.is_converted(name) and (other := other_unit(cells, unit, source.scale)):
+        table.note(
+            f"Read {quoted(table.header(name))} as it is stored, but its number format "
+            f"{quoted(other[0])} shows another unit. To read it as shown, set "
+            f'columns.{source.key} = {{ column = "{table.header(name)}", '
+            f'unit = "{other[1]}" }}; or give the unit in which it is stored.'
+        )
     # Accounts write a dash for nil.
     gaps = np.flatnonzero(np.isnan(values)).tolist() if unit in ("money", "count", "rate") else []
     if dashes := [i for i in gaps if cells[i] in _DASHES]:

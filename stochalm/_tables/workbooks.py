@@ -4,20 +4,21 @@ import io
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from stochalm._support import require_extra
+from stochalm._tables.cell_formats import formatted
 from stochalm._tables.dates import is_date
 from stochalm._tables.messages import quoted
 from stochalm._tables.names import key
-from stochalm._tables.numbers import StoredNumber, is_number
+from stochalm._tables.numbers import Number1904, StoredNumber, is_number
 from stochalm._tables.options import TooLargeError, check_size
 from stochalm._tables.text import Row
 from stochalm._tables.typed import FileFormat, cell_text
@@ -105,13 +106,10 @@ def _holds_table(rows: list[Row]) -> bool:
     )
 
 
-def _shown(value: object, number_format: str) -> str:
-    """A percent sign that is quoted or escaped is decoration, and does not scale the value."""
+def _shown(value: object, number_format: str, from_1904: bool) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return cell_text(value)
-    if "%" in number_format and "%" in re.sub(r'"[^"]*"|[\\_].', "", number_format):
-        return StoredNumber(f"{Decimal(str(float(value))).scaleb(2):f}%")
-    return StoredNumber(cell_text(value))
+    return formatted(value, number_format, Number1904 if from_1904 else StoredNumber)
 
 
 def _merged(rows: range, columns: range) -> list[UnknownCells]:
@@ -145,12 +143,15 @@ def _xlsx_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
 
 def _xlsx_rows(path: Path, sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs record a size smaller than the table
-    count = 0
+    count, from_1904 = 0, sheet.parent.epoch.year == 1904
     for number, row in enumerate(sheet.rows, 1):
         check_size(path, cells=(count := count + len(row)))
         if number > _LAST_ROW:
             raise zipfile.BadZipFile
-        yield number, ["" if c.value is None else _shown(c.value, c.number_format) for c in row]
+        yield (
+            number,
+            ["" if c.value is None else _shown(c.value, c.number_format, from_1904) for c in row],
+        )
 
 
 def _xlsx_unknown(xml: bytes, awaits_calculation: bool) -> list[UnknownCells]:
@@ -178,8 +179,15 @@ def _xlsx_unknown(xml: bytes, awaits_calculation: bool) -> list[UnknownCells]:
                     formulas.append((UnknownCells(*place, UNCALCULATED), stored))
             element.clear()
     # Some programs store 0 for every formula, and leave the spreadsheet to calculate on opening.
-    all_zero = awaits_calculation and all(stored in (None, "", "0") for _, stored in formulas)
-    return unknown + [cells for cells, stored in formulas if all_zero or not stored]
+    # Where they were given values for a column, a few zeros among them are true ones.
+    zeros = Counter(cells.columns for cells, stored in formulas if stored == "0")
+    others = Counter(cells.columns for cells, stored in formulas if stored and stored != "0")
+    unfilled = {x for x in zeros if awaits_calculation and others[x] <= max(1, zeros[x] / 10)}
+    return unknown + [
+        cells
+        for cells, stored in formulas
+        if not stored or (stored == "0" and cells.columns in unfilled)
+    ]
 
 
 def _xls_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
@@ -198,7 +206,7 @@ def _xls_sheets(path: Path, wanted: str | None) -> Iterator[Sheet]:
             return str(xlrd.error_text_from_code[cell.value])
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return str(bool(cell.value))
-        return _shown(cell.value, formats[cell.xf_index])
+        return _shown(cell.value, formats[cell.xf_index], bool(book.datemode))
 
     for sheet in book.sheets():
         rows, unknown = [], []
