@@ -31,7 +31,8 @@ def command(
         Transform | None,
         typer.Option(
             help="By default log-ratio for values that look like levels, else none. returns and "
-            "percent-returns turn simple returns into log returns."
+            "percent-returns turn simple returns into log returns, as gross-returns does for 1 "
+            "plus the return."
         ),
     ] = None,
     compare: Annotated[

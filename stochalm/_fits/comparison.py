@@ -14,6 +14,7 @@ from stochalm._support import bounded_exp, whole_number
 from stochalm._support.display import Displayed
 from stochalm._tables import Series, Transform, are_levels, quoted
 from stochalm.models._base import History
+from stochalm.models._equity_history import doubt_months
 from stochalm.models._equity_index import checked_series
 from stochalm.processes import Estimation
 from stochalm.processes._base import process_named
@@ -174,6 +175,8 @@ def compare_fits(
         )
     if periods_per_year is None and series.dates is None:
         periods_per_year = round(checked.periods_per_year(series.name) or 0) or None
+        if periods_per_year is None and not _against_tails(series, 12):
+            checked.warn(*doubt_months(series.values))
     found = compare_series(
         series,
         processes=processes,

@@ -157,7 +157,7 @@ def fit_series(
         Levels or changes. Without dates they must be oldest first.
     column : str, optional
         Which column to fit, if there are several.
-    transform : {"none", "diff", "log-ratio", "returns", "percent-returns"}, optional
+    transform : {"none", "diff", "log-ratio", "returns", "percent-returns", "gross-returns"}
         By default "log-ratio" for values that look like levels, and otherwise "none".
     missing : float or sequence of float, optional
         Numbers that stand for a missing value.
@@ -227,7 +227,8 @@ def fit_series(
     elif transform is None and may_be_prices(series):
         notices.append(
             "The values are all of one size, as prices or growth factors would be, so they are not "
-            "added up to a year. For prices give --transform log-ratio, and otherwise none."
+            "added up to a year. For prices give --transform log-ratio, for 1 plus the return "
+            "gross-returns, and otherwise none."
         )
     else:
         annual_law = None if periods is None else fit.law.sum(periods)

@@ -30,7 +30,8 @@ def read_series(
         numeric.
     transform
         ``"none"``; ``"diff"`` or ``"log-ratio"`` for the changes from row to row; or ``"returns"``
-        or ``"percent-returns"``, which turn simple returns into log returns as fractions.
+        or ``"percent-returns"``, which turn simple returns into log returns as fractions, as
+        ``"gross-returns"`` does for 1 plus the return.
     **options
         Those of :func:`read_table`.
 

@@ -10,7 +10,7 @@ from stochalm._support import Array, warn
 from stochalm._tables.calendar import implied_periods
 from stochalm._tables.dates import Dates
 from stochalm._tables.messages import MissingColumnError, SpacingError, quoted
-from stochalm._tables.series import Series, Transform
+from stochalm._tables.series import Series, Transform, doubt_breaks
 from stochalm._tables.table import InputTable
 
 
@@ -93,6 +93,13 @@ class CheckedHistory(Mapping[str, NDArray[np.generic]]):
         if table.in_percent(name) and not table.in_percent(column):
             # Cells with a percent sign have been read as fractions.
             return 100 * values if table.has_percent_signs(column) else values
+        return values
+
+    def levels(self, name: str) -> Array:
+        """``numbers`` for a price or an index, with a warning of any break in it."""
+        values, column = self.numbers(name), self._own_name(name) or name
+        slips = [doubt for doubt in self._warned if f"column {quoted(column)}," in doubt]
+        self.warn(*doubt_breaks(self.table, column, values, slips))
         return values
 
     def has_percent_signs(self, name: str) -> bool:

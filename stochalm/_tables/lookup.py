@@ -38,6 +38,8 @@ def _only(
     grid: Grid, wanted: str, labels: Mapping[str, list[str]], matches: Callable[[str, str], bool]
 ) -> str | None:
     found = [name for name in labels if any(matches(text, wanted) for text in labels[name])]
+    if len(exact := [name for name in found if wanted in labels[name]]) == 1:
+        return exact[0]
     if len(found) > 1:
         raise ValueError(
             f"{grid.source}: {quoted(wanted)} could be any of these columns:" + menu(grid, found)

@@ -10,14 +10,19 @@ from stochalm._support import Array
 from stochalm._tables.calendar import days_between, long_gaps, periods_per_year
 from stochalm._tables.dates import Dates
 from stochalm._tables.messages import counted, quoted
+from stochalm._tables.options import missing_codes
+from stochalm._tables.slips import breaks, growth_base
 from stochalm._tables.table import InputTable
 
-Transform: TypeAlias = Literal["none", "diff", "log-ratio", "returns", "percent-returns"]
+Transform: TypeAlias = Literal[
+    "none", "diff", "log-ratio", "returns", "percent-returns", "gross-returns"
+]
 
 #: The transforms that take simple returns to log returns.
-RETURN_TRANSFORMS = ("returns", "percent-returns")
+RETURN_TRANSFORMS = ("returns", "percent-returns", "gross-returns")
 # The codes -99 and -99.99 become returns such as this once they are divided by 100.
 _NEARLY_ALL = -0.99
+_CONFIRM = "set missing (--missing) to [] (none)"
 
 
 def highest_usual_return(periods_per_year: float | None) -> float:
@@ -61,6 +66,9 @@ class Series:
             values = _log_returns(table, name, cells, transform, warnings)[present]
         elif transform != "none":
             values = _changes(table, name, cells, transform)
+            warnings += _doubt_levels(table, name, cells[present])
+            if transform == "log-ratio":
+                warnings += doubt_breaks(table, name, cells, warnings)
             if table.dates is not None:
                 notes += _gap_notes(table.dates[present])
             present = present[1:]
@@ -90,6 +98,38 @@ def _changes(table: InputTable, name: str, cells: Array, transform: Transform) -
     return changes
 
 
+def _doubt_levels(table: InputTable, name: str, levels: Array) -> list[str]:
+    if (base := growth_base(levels)) is None or missing_codes(table.options) == []:
+        return []
+    remedy = "use" if base == 1 or table.in_percent(name) else "divide them by 100 and use"
+    return [
+        f"The values in {quoted(name)} scatter about {base}, as gross returns do, but were read as "
+        f"levels; {remedy} the transform gross-returns, or {_CONFIRM} if they are levels."
+    ]
+
+
+def doubt_breaks(table: InputTable, name: str, levels: Array, slips: list[str]) -> list[str]:
+    """A warning for each step that looks like a split or a new base, unless a slip explains it."""
+    if missing_codes(table.options) == []:
+        return []
+    present = np.flatnonzero(levels > 0)
+    steps = np.diff(np.log(levels[present]))
+    if table.dates is not None and steps.size:
+        steps[long_gaps(table.dates[present])] = 0
+    doubts = []
+    for at in breaks(steps):
+        rows = [table.grid.rows[i] for i in present[at : at + 2]]
+        before, after = levels[present[at : at + 2]]
+        if not any(f"row {row} holds" in slip for row in rows for slip in slips):
+            doubts.append(
+                f"In column {quoted(name)}, row {rows[1]} holds {after:g} after {before:g}, a step "
+                "far beyond the others, as a split or a new base would give. If so, put the "
+                f"earlier values on the new base (about {after / before:.3g} times); if the move "
+                f"is real, {_CONFIRM}."
+            )
+    return doubts
+
+
 def _gap_notes(dates: Dates) -> list[str]:
     if len(dates) < 3 or not (gaps := int(long_gaps(dates).sum())):
         return []
@@ -108,6 +148,10 @@ def _log_returns(
     divided = in_percent if marked else transform == "percent-returns"
     returns = cells / 100 if divided else cells
     advice = "" if marked or divided else "; for returns in percent use percent-returns"
+    if transform == "gross-returns":
+        returns, divided, advice = returns - 1, False, "; gross returns are near 1, as 1.02 is"
+    elif 0.9 < np.nanmedian(returns) < 1.25 and np.nanmin(returns) > 0:
+        advice += ", and for 1 plus the return gross-returns"
     if (returns <= -1).any():
         position = int(np.argmax(returns <= -1))
         cause = "is a loss of 100% or more, so it has no log return"

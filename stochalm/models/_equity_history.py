@@ -35,7 +35,7 @@ def log_series(history: History) -> tuple[Array, Array]:
     if (rows := len(checked.table)) < _FEWEST_YEARS:
         raise ValueError(f"too few points: the history has {rows} years and needs {_FEWEST_YEARS}")
     _check_annual(checked)
-    prices, dividends = checked.numbers("price"), checked.numbers("dividend")
+    prices, dividends = checked.levels("price"), checked.levels("dividend")
     if checked.has_percent_signs("dividend"):
         raise ValueError("the dividends are percentages; give them in money, as the prices are")
     skipped = int(np.isnan(dividends[0]))
@@ -47,7 +47,22 @@ def log_series(history: History) -> tuple[Array, Array]:
             f"The typical dividend is {np.exp(usual):.3%} of the price; check that both are in the "
             "same units, and that the dividend is not a yield."
         )
+    if checked.dates is None and _seems_reversed(prices, dividends):
+        checked.warn(
+            "Both the price and the dividend end lower than they start, and there are no dates, so "
+            "the rows may be newest first. Give a column 'year' to settle their order."
+        )
     return log_dividends, log_yields
+
+
+def _seems_reversed(prices: Array, dividends: Array) -> bool:
+    """Both fall, and nothing shows time running forward, as prices that lead dividends would."""
+    if not (0 < prices[-1] < prices[0] and dividends[-1] < dividends[0]):
+        return False
+    price, dividend = np.diff(np.log([prices, dividends]))
+    price, dividend = price - price.mean(), dividend - dividend.mean()
+    lead = price[:-1] @ dividend[1:] - price[1:] @ dividend[:-1]
+    return bool(lead <= 2 * price.std() * dividend.std() * np.sqrt(price.size))
 
 
 def _check_annual(history: CheckedHistory) -> None:
@@ -91,11 +106,41 @@ def observed_returns(history: object, periods_per_year: int | None = None) -> tu
     values = _as_fractions(checked, series, periods)
     if found is None:
         checked.table.note(f"Found no dates, so took {periods} rows a year, oldest first.")
+        if periods_per_year is None:
+            checked.warn(*doubt_months(values))
     elif found > _MONTHS == periods:
         return _by_month(checked, series, values), periods
     elif abs(found / periods - 1) > 0.05:
         raise SpacingError(f"the history has {found:g} rows a year, not {periods}")
     return _without_gaps(checked, series, values, periods), periods
+
+
+def doubt_months(returns: Array) -> list[str]:
+    """A warning if undated log returns, taken as months, look like those of days or of years."""
+    count = returns.size
+    if count < _FEWEST_YEARS:
+        return []
+    lower, middle, upper = np.quantile(returns, [0.25, 0.5, 0.75])
+    size = min(float(upper - lower) / 1.349, float(returns.std()))
+    years, volatility = count / _MONTHS, size * _MONTHS**0.5
+    # A bond's months are as calm as a share's days, but they grow.
+    signs = (years > 100) + (volatility < 0.09) + (abs(_MONTHS * float(returns.mean())) < 0.02)
+    if years >= 20 and signs >= 2 and volatility > 0.005:
+        other = "252 for trading days, 52 for weeks"
+    elif suits_a_year(max(0, abs(middle) - 2.5 * size / count**0.5), size * (1 - count**-0.5)):
+        other = "1 for years, 4 for quarters"
+    else:
+        return []
+    return [
+        f"With no dates, the {count:,} returns were taken as {years:.0f} years of months, with a "
+        f"yearly mean of {_MONTHS * returns.mean():.1%} and a volatility of about "
+        f"{volatility:.0%}. Set periods_per_year: {other}, or 12 to confirm."
+    ]
+
+
+def suits_a_year(centre: float, size: float) -> bool:
+    """Whether a log return is too large for a month: 30% a year, or a volatility of 35%."""
+    return _MONTHS * abs(centre) > 0.3 or _MONTHS**0.5 * size > 0.35
 
 
 def _as_fractions(history: CheckedHistory, series: Series, periods: int) -> Array:
@@ -112,6 +157,8 @@ def _as_fractions(history: CheckedHistory, series: Series, periods: int) -> Arra
             f"the values in {where} are typically {usual:.3g}, so they look like {kind}, not log "
             "returns as fractions; use the transform log-ratio for prices, and percent-returns for "
             "simple returns in percent"
+            + ", or gross-returns for 1 plus the return"
+            * (usual < 1.25)
         )
     if usual > highest_usual_return(periods) and not series.warnings:
         history.warn(f"The typical log return in {where} is {usual:.2g}; it is read as a fraction.")

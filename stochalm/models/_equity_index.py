@@ -11,15 +11,21 @@ from pydantic import Field, model_validator
 
 from stochalm._scenarios import Scenarios
 from stochalm._scenarios.scenarios import mark_no_mean
-from stochalm._support import Array, accumulate, bounded_exp, whole_number
+from stochalm._support import Array, accumulate, bounded_exp, warn, whole_number
 from stochalm._tables import CheckedHistory, InputTable, Transform
 from stochalm.models._base import Draws, History, Streams
-from stochalm.models._equity_history import observed_returns
+from stochalm.models._equity_history import observed_returns, suits_a_year
 from stochalm.models._process_model import ProcessModel, Resampled
-from stochalm.models._shocks import ShockKind
-from stochalm.processes import Garch, Independent
+from stochalm.models._shocks import ShockKind, centre_beyond
+from stochalm.processes import Garch, Independent, LogVolatility
 from stochalm.processes._base import AnyProcess
-from stochalm.processes._facts import implied_shocks, power_tails, resampled_changes
+from stochalm.processes._facts import (
+    implied_shocks,
+    long_run_drift,
+    power_tails,
+    resampled_changes,
+    typical_volatility,
+)
 from stochalm.processes._fitting import FittedProcess, ProcessFit, fit_process
 from stochalm.shocks import Normal, Shock
 from stochalm.shocks._facts import law_facts
@@ -73,8 +79,25 @@ class EquityIndex(ProcessModel):
                 f"a process with {self.periods_per_year} period(s) a year cannot give "
                 f"{self.steps_per_year} steps a year; lower steps_per_year"
             )
-        self._check_process(self.periods_per_year)
+        in_fractions = self._check_process(self.periods_per_year)
+        if in_fractions and "periods_per_year" not in self.model_fields_set:
+            self._doubt_default_period()
         return self
+
+    def _doubt_default_period(self) -> None:
+        if isinstance(self.process, LogVolatility):  # Its parameters are yearly, and its steps not.
+            return
+        centre, size = long_run_drift(self.process), typical_volatility(self.process)
+        if size is None:
+            centre += centre_beyond(self.shock, _MATERIAL_GAP)
+        size = law_facts(self.shock).size if size is None else size
+        if suits_a_year(centre, size):
+            warn(
+                f"the figures are taken as a month's, which gives a yearly log return of about "
+                f"{12 * centre:.0%} with a volatility of {12**0.5 * size:.0%}. For a year's "
+                "figures set periods_per_year = 1 and steps_per_year = 1, or else confirm with "
+                "periods_per_year = 12"
+            )
 
     def draw(self, streams: Streams, years: int) -> Draws:
         """The process's inputs, one for each period; see `Model.draw`."""
@@ -132,9 +155,9 @@ class EquityIndex(ProcessModel):
             Parameters of the process or the law to hold, such as ``{"garch": 0}`` for ARCH(1).
         column : str, optional
             Which column to fit, if there are several.
-        transform : {"none", "log-ratio", "returns", "percent-returns", "diff"}, optional
+        transform : {"none", "log-ratio", "returns", "percent-returns", "gross-returns", "diff"}
             "log-ratio" for prices or an index, and "returns" or "percent-returns" for simple
-            returns. By default the values are taken as they are.
+            returns, or "gross-returns" for 1 plus those. By default the values are log returns.
         missing : float or sequence of float, optional
             Numbers that stand for a missing value.
         periods_per_year : int, optional
@@ -152,7 +175,8 @@ class EquityIndex(ProcessModel):
         -----
         ReliabilityWarning
             If the search did not converge, a regime collapsed, the likeliest GARCH process is
-            explosive, or the history is short for the process.
+            explosive, the history is short for the process, or the model's drift is far from the
+            history's.
 
         Examples
         --------
@@ -169,7 +193,10 @@ class EquityIndex(ProcessModel):
         returns, periods = _log_returns(history, periods_per_year, reading)
         fit = fit_process(returns, process, shocks, ar=ar, fixed=fixed)
         fields = {"dividend_yield": dividend_yield} | grid_of(periods)
-        return cls._from_fit(_with_cautions(fit, returns, periods), history, reading, **fields)
+        # A drift that the user has fixed, or that of a bootstrap history, is no cause for doubt.
+        is_free = not isinstance(history, Resampled) and not {"loc", "intercept"} & set(fixed or ())
+        fit = _with_cautions(fit, returns, periods, doubt_drift=is_free)
+        return cls._from_fit(fit, history, reading, **fields)
 
     def residuals(self, history: History | ArrayLike) -> dict[str, Array]:
         """Recover the shocks from a history.
@@ -240,8 +267,10 @@ def _log_returns(
     return observed_returns(checked_series(history, **reading), periods_per_year)
 
 
-def _with_cautions(fit: ProcessFit, returns: Array, periods_per_year: int) -> ProcessFit:
-    """The fit with a doubt if the history is short, and a note if its mean is not kept."""
+def _with_cautions(
+    fit: ProcessFit, returns: Array, periods_per_year: int, *, doubt_drift: bool
+) -> ProcessFit:
+    """The fit with a doubt if the history is short, and a note or a doubt if its mean is lost."""
     doubts, notes = [], []
     if isinstance(fit.process, Independent) and returns.size < _ADVISED_YEARS * periods_per_year:
         doubts.append(
@@ -254,6 +283,18 @@ def _with_cautions(fit: ProcessFit, returns: Array, periods_per_year: int) -> Pr
             f"{observed:.1%}. A symmetric law centres on the usual period, and over a long term "
             "that gap can outweigh its tails."
         )
+    # Under a symmetric law, chance alone seldom parts the two by more than the mean's own error.
+    error = periods_per_year * float(returns.std()) / math.sqrt(returns.size)
+    is_far = abs(fitted - observed) > max(2 * _MATERIAL_GAP, 1.3 * error)
+    if doubt_drift and is_far and (fit.estimation is None or fit.estimation.converged):
+        name, held = "loc", float(returns.mean())
+        if isinstance(fit.process, Garch):
+            name, held = "intercept", held * (1 - sum(fit.process.ar))
+        doubts.append(
+            f"the scenarios' log returns will centre on {fitted:.1%} a year, but the history's "
+            f"mean is {observed:.1%}, since the fit gives little weight to the largest moves. To "
+            f"keep the history's mean, set fixed to hold {name} at {held:.3g}"
+        )
     estimation = fit.estimation and replace(fit.estimation, notes=(*fit.estimation.notes, *notes))
     return replace(fit, estimation=estimation, doubts=(*fit.doubts, *doubts))
 
@@ -264,5 +305,5 @@ def _centre(fit: ProcessFit) -> float:
     if form and isinstance(fit.process, Independent):
         return form.loc
     if form and isinstance(fit.process, Garch):
-        return fit.process.intercept / (1 - sum(fit.process.ar))
+        return long_run_drift(fit.process)
     return math.nan

@@ -5,9 +5,9 @@ from typing import Any, Self
 
 from stochalm._support import Array, warn
 from stochalm.models._base import Model
-from stochalm.models._shocks import check_carries_scale, check_is_standard
+from stochalm.models._shocks import check_carries_scale, check_is_standard, highest_drift
 from stochalm.processes import Estimation, Process
-from stochalm.processes._facts import typical_volatility
+from stochalm.processes._facts import long_run_drift, typical_volatility
 from stochalm.processes._fitting import ProcessFit
 from stochalm.shocks import Shock
 
@@ -68,16 +68,20 @@ class ProcessModel(Model):
         model.__dict__[_RECORD] = fit, reading
         return model
 
-    def _check_process(self, periods_per_year: int) -> None:
-        """Refuse a process that cannot use the law, and warn of a law in the wrong units."""
+    def _check_process(self, periods_per_year: int) -> bool:
+        """Whether the units seem right, with a warning if not. An unusable law is refused."""
         process, shock = self._parts
         process.check(shock, periods_per_year)
-        if (volatility := typical_volatility(process)) is None:
-            check_carries_scale(shock, "shock")
-        else:
+        volatility, drift = typical_volatility(process), long_run_drift(process)
+        if volatility is not None:
             check_is_standard(shock, volatility)
-            if volatility >= 1:
-                warn(
-                    f"the process has a volatility of {volatility:.0%}; its parameters are "
-                    "fractions, not percentages"
-                )
+        elif not check_carries_scale(shock, "shock", periods_per_year):
+            return False
+        if volatility is not None and volatility >= 1:
+            figure = f"volatility of {volatility:.0%}"
+        elif abs(drift) >= highest_drift(periods_per_year):
+            figure = f"drift of {drift:.0%} a period"
+        else:
+            return True
+        warn(f"the process has a {figure}; its parameters are fractions, not percentages")
+        return False

@@ -16,13 +16,37 @@ _SMALLEST_STANDARD = 0.3
 ShockKind = str
 
 
-def check_carries_scale(shock: Shock, name: str) -> None:
-    """For a shock that is itself a proportional change."""
+def centre_beyond(shock: Shock, limit: float) -> float:
+    """The law's median if it is this far from 0, and otherwise 0.
+
+    A skewed stable law's ``loc`` can be far from its mass, and its median takes work to find.
+    """
+    if abs(getattr(shock, "loc", limit)) < limit:
+        return 0.0
+    median = float(shock.ppf(np.array([0.5]))[0])
+    return median if abs(median) >= limit else 0.0
+
+
+def highest_drift(periods_per_year: int) -> float:
+    """A period's drift beyond this is more likely in percent: 0.5 a year, or 0.17 a month."""
+    return min(0.5, 2 / periods_per_year)
+
+
+def check_carries_scale(shock: Shock, name: str, periods_per_year: int = 1) -> bool:
+    """Whether a shock that is itself a proportional change seems in fractions. If not, warn."""
     if (size := law_facts(shock).size) >= 1:
         warn(
             f"{name} has a scale of {size:.3g}, so a typical change is {size:.0%}; "
             "scales are fractions, and one left out is 1"
         )
+    elif centre := centre_beyond(shock, highest_drift(periods_per_year)):
+        warn(
+            f"{name} is centred on {centre:.3g}, so a typical change is {centre:.0%}; its loc is a "
+            f"fraction, so {centre:.3g}% is {centre / 100:.3g}"
+        )
+    else:
+        return True
+    return False
 
 
 def check_is_standard(shock: Shock, volatility: float) -> None:
@@ -31,6 +55,12 @@ def check_is_standard(shock: Shock, volatility: float) -> None:
         warn(
             f"shock has a scale of {size:.3g}, which this model multiplies by its own volatility "
             f"of {volatility:g}; for that volatility, give a law with a scale near 1"
+        )
+    elif volatility > 0 and (centre := centre_beyond(shock, max(size, 1) / 2)):
+        warn(
+            f"shock is centred on {centre:.3g}, which this model multiplies by its own volatility "
+            "and adds to every step; give a law with a loc of 0, and the drift in the model's own "
+            "parameters, as a fraction"
         )
 
 

@@ -83,6 +83,11 @@ class Process(Parameters):
         """A typical factor on the shock, or None if the shock carries its own scale."""
         return None
 
+    @property
+    def _drift(self) -> float:
+        """The long-run centre of a period's log change under a centred shock, if it is known."""
+        return 0.0
+
     def _residuals(self, changes: Array, shock: Shock) -> Array:
         """The shocks that a history of log changes implies."""
         raise ValueError(f"the {type(self).__name__} process cannot recover shocks from a history")

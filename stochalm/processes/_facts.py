@@ -24,6 +24,11 @@ def typical_volatility(process: Process) -> float | None:
     return process._volatility
 
 
+def long_run_drift(process: Process) -> float:
+    """The centre of a period's log change under a centred shock, or 0 if it is not known."""
+    return process._drift
+
+
 def implied_shocks(process: Process, changes: Array, shock: Shock) -> Array:
     """The shocks that a history of log changes implies."""
     return process._residuals(changes, shock)

@@ -48,6 +48,10 @@ class Fractional(Process):
     )
     drift: float = Field(default=0.0, description="A period's mean log change, as a fraction.")
 
+    @property
+    def _drift(self) -> float:
+        return self.drift
+
     def check(self, shock: Shock, periods_per_year: int) -> None:
         """The law must be centred and symmetric, and the sum converge; see `Process.check`."""
         alpha = _symmetric_alpha(shock)

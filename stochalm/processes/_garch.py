@@ -91,6 +91,10 @@ class Garch(Process):
     def _volatility(self) -> float:
         return math.sqrt(self._first_variance)
 
+    @property
+    def _drift(self) -> float:
+        return self.intercept / (1 - sum(self.ar))
+
     def _power_tails(self, shock: Shock) -> Tails:
         # Through the variance, a huge move either way makes the next huge too.
         tails = law_facts(shock).power_tails

@@ -63,6 +63,11 @@ class Regimes(Process):
     def _volatility(self) -> float:
         return self.calm_volatility
 
+    @property
+    def _drift(self) -> float:
+        stressed = self.calm_exit / (self.calm_exit + self.stressed_exit)
+        return (1 - stressed) * self.calm_mean + stressed * self.stressed_mean
+
     def draw(self, streams: Streams, shock: Shock, periods: int) -> dict[str, Array]:
         """``shock``, and the uniforms ``regime`` that move the chain; see `Process.draw`."""
         return {

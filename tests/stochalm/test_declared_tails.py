@@ -59,7 +59,7 @@ def test_the_power_tails_of_laws(law, lower, upper):
     ("model", "marked"),
     [
         (EquityIndex(shock=HEAVY), True),
-        (EquityIndex(shock=FALLS_ONLY), False),
+        (EquityIndex(shock=FALLS_ONLY, periods_per_year=12), False),
         (EquityIndex(shock=HEAVY, process=Fractional(hurst=0.6)), True),
         (example("us-regimes"), False),
         (example("us-regimes").replace(shock=StudentT(df=5)), True),
@@ -86,8 +86,8 @@ def test_a_market_marks_its_heavy_members_and_a_mix_that_holds_one():
     ("model", "marked"),
     [
         (example("us-lognormal"), False),
-        (EquityIndex(shock=FALLS_ONLY), True),
-        (EquityIndex(shock=RISES_ONLY), False),
+        (EquityIndex(shock=FALLS_ONLY, periods_per_year=12), True),
+        (EquityIndex(shock=RISES_ONLY, periods_per_year=12), False),
         (EquityIndex(shock=RISES_ONLY, process=Garch(omega=1e-4, arch=0.1)), True),
         (EquityIndex(shock=RISES_ONLY, process=Garch(omega=1e-4, arch=0)), False),
         (EquityIndex(shock=TruncatedStable(alpha=1.8, scale=0.03, lower=-0.3)), False),

@@ -153,6 +153,7 @@ def test_python_gets_the_commands_verdict_and_warnings(capsys):
     assert [text.get_text() for text in legend.get_texts()] == ["Stable", "Student t", "Normal"]
 
 
+@pytest.mark.filterwarnings("ignore:the scenarios' log returns will centre")
 def test_comparisons_and_estimations_show_in_a_notebook():
     found = alm.compare_fits(CLUSTERED, processes=["independent", "garch"], shocks=["normal"])
     assert "GARCH, normal" in found._repr_html_()

@@ -139,7 +139,7 @@ def test_no_shock_is_too_large(model, size):
 
 @each_model(shock_fields)
 @pytest.mark.parametrize("law", LAWS.values(), ids=LAWS.keys())
-@pytest.mark.filterwarnings("ignore:.*shock has a scale of")
+@pytest.mark.filterwarnings("ignore:.*shock has a scale of", "ignore:the figures are taken")
 def test_any_shock_law(model, law):
     if law is LAWS["overflowing"] and is_garch(model):
         with pytest.raises(ValueError, match="explosive"):

@@ -30,6 +30,7 @@ _VALUES = {
     "log-ratio": "log ratios",
     "returns": "log returns",
     "percent-returns": "log returns",
+    "gross-returns": "log returns",
 }
 _INTERVALS = {
     "information matrix": "Intervals: from the information matrix, as are the standard errors.",

@@ -303,7 +303,7 @@ class ProportionalWalk(_Walk):
 
     @model_validator(mode="after")
     def _shock_in_fractions(self) -> Self:
-        check_carries_scale(self.shock, "shock")
+        check_carries_scale(self.shock, "shock", _PERIODS_A_YEAR[self.shock_period])
         return self
 
     def _log_changes(self, draws: Draws) -> Array:

@@ -281,7 +281,8 @@ def test_shius_walk_is_fitted_to_negative_yields():
 def test_a_fit_that_does_not_keep_the_mean_of_the_history_says_so():
     returns = np.random.default_rng(1).normal(0.01, 0.03, 300)
     returns[::30] = -0.2
-    (note,) = EquityIndex.fit(returns, shocks="student-t").estimation.notes
+    with pytest.warns(alm.ReliabilityWarning, match="hold loc at"):
+        (note,) = EquityIndex.fit(returns, shocks="student-t").estimation.notes
     assert f"the history's mean is {12 * returns.mean():.1%}" in note
     assert not EquityIndex.fit(returns, shocks="normal").estimation.notes
 

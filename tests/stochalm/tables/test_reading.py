@@ -130,7 +130,8 @@ def test_an_unclear_column_is_refused_with_the_choices(saved, column, message):
 def test_a_repeated_name_is_told_apart_by_number(saved):
     path = saved("rate,Rate\n1.5,2.5\n3.5,4.5\n")
     with pytest.raises(ValueError, match="could be any of"):
-        read_series(path, "rate")
+        read_series(path, "RATE")
+    assert read_series(path, "rate").tolist() == [1.5, 3.5]
     assert read_series(path, "2").tolist() == [2.5, 4.5]
 
 
