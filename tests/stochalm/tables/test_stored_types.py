@@ -69,7 +69,8 @@ def test_arrow_tables_and_labelled_series():
         pa.table(columns),
         pa.record_batch(columns),
         {name: pa.array(values) for name, values in columns.items()},
-        columns | {"term": pd.Series([5, 20], [101, 102]), "fund": pd.Series([9e3, 1e3], [102, 101])},
+        columns
+        | {"term": pd.Series([5, 20], [101, 102]), "fund": pd.Series([9e3, 1e3], [102, 101])},
         columns | {"term": pd.Series([5, 20]), "fund": pd.Series([9e3, 1e3], [1, 0])},
     ):
         assert [(x.term, x.fund) for x in book(given).points] == [(5, 1000), (20, 9000)]
