@@ -32,7 +32,7 @@ PUBLIC = {
     if inspect.isclass(value := getattr(module, name)) or inspect.isfunction(value)
 }
 # Sets of keywords or methods that the docstrings spell out, validators, and pandas' Series.
-NEVER_RECEIVED = {"ReadOptions", "RunOptions", "Law", "ByKind", "Kinds", "Series"}
+NEVER_RECEIVED = {"MappingOptions", "ReadOptions", "RunOptions", "Law", "ByKind", "Kinds", "Series"}
 
 
 def ours(value):

@@ -111,6 +111,8 @@ def is_earlier_form(line, later):
     added = r"(, \*)?(, \w+=[^,]+)+\)"
     if line.endswith(", **options)") and later.endswith(", **options)"):
         line, later = (each.removesuffix(", **options)") + ")" for each in (line, later))
+    if later == f"{line[:-1]}, **options)":
+        return True
     return line.endswith(")") and re.fullmatch(re.escape(line[:-1]) + added, later)
 
 

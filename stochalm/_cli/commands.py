@@ -11,6 +11,7 @@ COMMANDS = {
     "run": ("run", "Project a study's product under each of its models."),
     "report": ("report", "Draw a stored run's page again."),
     "init": ("init", "Write a commented copy of a bundled study to edit."),
+    "inspect": ("inspection", "Show how a table would be read, and a mapping for it."),
     "list": ("listing", "List the studies, models, products and data sets."),
     "fit": ("fit", "Fit a law to a series, and test whether it suits the data."),
     "scenarios": ("scenarios", "Write a model's scenarios to a file."),

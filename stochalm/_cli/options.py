@@ -73,12 +73,15 @@ def missing_codes(texts: list[str] | None) -> list[float] | None:
         ) from None
 
 
-def row_filter(texts: list[str] | None) -> dict[str, str] | None:
+def row_filter(texts: list[str] | None) -> dict[str, list[str]] | None:
     """The columns and values given to ``--where``."""
     for text in texts or []:
         if "=" not in text:
             raise ValueError(f"--where takes COLUMN=VALUE, such as ticker=AAA, not {text!r}")
-    return dict(text.split("=", 1) for text in texts) if texts else None
+    values: dict[str, list[str]] = {}
+    for column, value in (text.split("=", 1) for text in texts or []):
+        values.setdefault(column, []).append(value)
+    return values or None
 
 
 def whole_count(scenarios: float | None) -> int | None:

@@ -90,6 +90,9 @@ def command(
         for line in loaded.notes():
             note(line)
     record = record_of(found, [] if ledger is None else find_ledgers(found, ledger))
+    for table in record.inputs:
+        if table.skipped:
+            note(f"{table.file}: used {table.rows_used:,} of {table.rows_read:,} rows.")
     try:
         if out is not None:  # Most runs need none of these modules.
             from stochalm._report.study_files import write_study_files

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,9 @@ from stochalm._fits.verdicts import describe, fit_summary, ranking_verdict
 from stochalm._measures import Estimate, Sample
 from stochalm._support import bounded_exp, whole_number
 from stochalm._support.display import Displayed
-from stochalm._tables import Series, Transform, are_levels, quoted
+from stochalm._tables import CheckedHistory, MappingOptions, Series, Transform, are_levels, quoted
 from stochalm.models._base import History
 from stochalm.models._equity_history import doubt_months
-from stochalm.models._equity_index import checked_series
 from stochalm.processes import Estimation
 from stochalm.processes._base import process_named
 from stochalm.processes._fitting import FITTED_PROCESSES, ProcessFit, fit_process
@@ -131,6 +130,7 @@ def compare_fits(
     missing: float | Sequence[float] | None = None,
     periods_per_year: int | None = None,
     seed: int = 0,
+    **options: Unpack[MappingOptions],
 ) -> Comparison:
     """Fit every process with every shock law, and rank them by Akaike's criterion (AIC).
 
@@ -150,6 +150,8 @@ def compare_fits(
         compared as they are, and not compounded to months.
     seed : int
         For the simulation of the tails, in which all the models share their random numbers.
+    **options
+        ``columns``, ``where``, ``ignore`` and ``expect``, as for ``read_table``.
 
     Returns
     -------
@@ -166,8 +168,11 @@ def compare_fits(
     >>> found.verdict.split(":")[0]
     'Changing volatility explains these data better than a stable law'
     """
-    checked = checked_series(history, column=column, transform=transform, missing=missing)
+    checked = CheckedHistory.of(
+        history, column=column, transform=transform, missing=missing, **options
+    )
     series = checked.series()
+    checked.settle()
     if checked.transform is None and are_levels(series.values):
         raise ValueError(
             f"each value in {quoted(series.name)} is close to the last, as levels are; give the "

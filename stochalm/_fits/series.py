@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,15 @@ from stochalm._fits.verdicts import FEWEST_TO_TEST, conclusions
 from stochalm._support import Array, warn, whole_number
 from stochalm._support.display import Displayed
 from stochalm._support.estimators import FitMethod
-from stochalm._tables import RETURN_TRANSFORMS, InputTable, Series, Transform, quoted
+from stochalm._tables import (
+    RETURN_TRANSFORMS,
+    InputTable,
+    MappingOptions,
+    Series,
+    Transform,
+    quoted,
+)
+from stochalm._tables.history_account import settle_history
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -148,6 +156,7 @@ def fit_series(
     replications: int | None = None,
     compare: bool = False,
     seed: int = 0,
+    **options: Unpack[MappingOptions],
 ) -> SeriesFit:
     """Fit a stable law to a series, test it, and give the verdict of ``stochalm fit``.
 
@@ -172,6 +181,8 @@ def fit_series(
         Also rank processes and shock laws, as `compare_fits` does.
     seed : int
         For everything that is simulated.
+    **options
+        ``columns``, ``where``, ``ignore`` and ``expect``, as for ``read_table``.
 
     Returns
     -------
@@ -195,11 +206,12 @@ def fit_series(
     table = (
         history
         if isinstance(history, InputTable)
-        else InputTable.from_data(history, missing=missing)
+        else InputTable.from_data(history, missing=missing, **options)
     )
     seed = whole_number("seed", seed, 0)
     _check_replications(replications)
     series = read_values(table, column, transform)
+    doubts = settle_history(table.in_date_order(), {series.name: ""}, series.transform)
     periods = periods_in_year(series, periods_per_year)
     comparison = None
     try:
@@ -218,7 +230,7 @@ def fit_series(
     count = usual if replications is None else replications
     if method != "ml":
         fit = fit.bootstrap(max(5 * usual + 4, count, 39), rng=seed)
-    notices, annual_law = [*series.warnings, *fit.notes], None
+    notices, annual_law = [*series.warnings, *doubts, *fit.notes], None
     if holds_levels(series):
         notices.append(
             "Each value is close to the last, as levels are, but the fit takes them to be "

@@ -17,7 +17,7 @@ from stochalm._tables.history import CheckedHistory
 from stochalm._tables.messages import MissingColumnError, SpacingError, counted, quoted
 from stochalm._tables.names import key as name_key, says_percent, says_return, words as name_words
 from stochalm._tables.numbers import NOT_A_NUMBER, is_missing
-from stochalm._tables.options import DateOrder, DecimalMark, ReadOptions
+from stochalm._tables.options import DateOrder, DecimalMark, MappingOptions, ReadOptions
 from stochalm._tables.series import (
     RETURN_TRANSFORMS,
     Series,

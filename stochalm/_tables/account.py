@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -18,7 +18,7 @@ from stochalm._tables.table import InputTable
 
 UNUSED = "unused"
 _TOLERANCE = 1e-6
-_FIRST = 3
+_FIRST, _MOST_SHOWN = 3, 200
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,13 @@ class FieldAccount:
     total: float | None = None
     low: float | None = None
     high: float | None = None
+    read_as: str = ""
 
     @property
     def unit(self) -> str:
         """Such as "months" or "years (assumed)". It is empty for words."""
-        return str(self.rule.get("unit", "")) + " (assumed)" * self.assumed
+        unit = str(self.rule.get("unit", "")) + " (assumed)" * self.assumed
+        return ", ".join(filter(None, [unit, self.read_as]))
 
     def __add__(self, later: Self) -> Self:
         if None in (self.total, later.total):
@@ -63,6 +65,11 @@ class Account:
     columns: Mapping[str, str]
     fields: Mapping[str, FieldAccount]
     notes: list[str]
+    absent: Sequence[str] = ()
+    """The declared fields that no column gives."""
+    expected: Mapping[str, float] = field(default_factory=dict)
+    unused_values: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The first cells of the columns that gave no field."""
 
     @property
     def rows_read(self) -> int:
@@ -94,6 +101,12 @@ def account_of(
         {header: ", ".join(gives.get(header, [UNUSED])) for header in table.headers},
         {source.key: _field(table, source, values) for source, values in readings},
         table.notes,
+        expected=table.options.get("expect") or {},
+        unused_values={
+            name: list(table.grid.columns[name][:_FIRST])
+            for name in table.names[:_MOST_SHOWN]
+            if name not in gives and name not in table.rules
+        },
     )
 
 
@@ -114,7 +127,7 @@ def _field(table: InputTable, source: Source, values: object) -> FieldAccount:
     if not isinstance(values, np.ndarray):
         return FieldAccount(rule, False, False, list(values[:_FIRST]))  # type: ignore[index]
     known = values[~np.isnan(values)]
-    found = FieldAccount(rule, assumed, is_amount, values[:_FIRST].tolist())
+    found = FieldAccount(rule, assumed, is_amount, values[:_FIRST].tolist(), read_as=source.read_as)
     if not known.size:
         return found
     with np.errstate(over="ignore"):

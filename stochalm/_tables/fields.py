@@ -42,6 +42,8 @@ class Source:
     scale: Fraction = Fraction(1)
     unit_is_stated: bool = False
     member: str | None = None
+    read_as: str = ""
+    """What the values were taken for, if the field declares no unit."""
 
     @property
     def key(self) -> str:

@@ -4,6 +4,9 @@ import os
 from typing import TYPE_CHECKING, Unpack
 
 from stochalm._support import Array, warn
+from stochalm._tables.account import account_of, settle
+from stochalm._tables.fields import Source, TableField
+from stochalm._tables.history_account import settle_history
 from stochalm._tables.options import ReadOptions
 from stochalm._tables.series import Series, Transform
 from stochalm._tables.table import InputTable
@@ -55,11 +58,13 @@ def read_series(
     """
     import pandas as pd
 
-    series = Series.from_table(InputTable.read(path, **options), column, transform)
+    table = InputTable.read(path, **options).in_date_order()
+    series = Series.from_table(table, column, transform)
+    doubts = series.warnings + settle_history(table, {series.name: ""}, transform)
     index = None if series.dates is None else pd.DatetimeIndex(series.dates, name="date")
     result = pd.Series(series.values, index=index, name=series.name, dtype=float)
-    result.attrs["notes"] = series.notes + series.warnings
-    for doubt in series.warnings:
+    result.attrs["notes"] = series.notes + doubts
+    for doubt in doubts:
         warn(f"{path}: {doubt}")
     return result
 
@@ -74,8 +79,9 @@ def read_table(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> 
     **options
         What the file leaves open: ``sheet``; ``date_order``, ``"day-first"`` or ``"month-first"``;
         ``decimal``, ``"."`` or ``","``; ``encoding``; ``missing``, a number or a list of numbers
-        that stand for a missing value; and ``where``, such as ``{"ticker": "AAA"}``, which keeps
-        the rows that hold that value.
+        that stand for a missing value. And its mapping, as docs/data-files.md describes: ``where``,
+        such as ``{"ticker": "AAA"}``, keeps the rows that hold a value; ``columns`` names columns
+        and gives their units; ``ignore`` leaves columns out; and ``expect`` gives control totals.
 
     Returns
     -------
@@ -97,14 +103,19 @@ def read_table(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> 
     import pandas as pd
 
     table = InputTable.read(path, **options).in_date_order()
-    frame = pd.DataFrame(
-        {
-            name: _numbers(table, name) if table.holds_numbers(name) else table.text(name)
-            for name in table.names
-            if name not in table.date_names
-        },
-        index=None if table.dates is None else pd.DatetimeIndex(table.dates, name="date"),
-    )
+    only_mapped = options.get("ignore") == "rest" and table.rules
+    columns: dict[str, Array | list[str]] = {
+        name: _numbers(table, name) if table.holds_numbers(name) else table.text(name)
+        for name in (table.rules if only_mapped else table.names)
+        if name not in table.date_names
+    }
+    dates = {name: table.text(name) for name in table.date_names}
+    readings = [(Source(name, TableField(), name), x) for name, x in (dates | columns).items()]
+    settle(account_of(table, readings), options)
+    index = None if table.dates is None else pd.DatetimeIndex(table.dates, name="date")
+    frame = pd.DataFrame(columns, index=index)
+    if table.grid.dates_across:
+        table.note("The header has dates, so each series may run along a row.")
     frame.attrs["notes"] = table.notes
     return frame
 

@@ -1,7 +1,7 @@
 """The one path from a table, a DataFrame, a Series or a dict to the history that a model fits."""
 
 from collections.abc import Iterator, Mapping
-from typing import Self
+from typing import Self, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 from stochalm._support import Array, warn
 from stochalm._tables.calendar import implied_periods
 from stochalm._tables.dates import Dates
+from stochalm._tables.history_account import settle_history
 from stochalm._tables.messages import MissingColumnError, SpacingError, quoted
+from stochalm._tables.names import says_percent
+from stochalm._tables.options import ReadOptions
 from stochalm._tables.series import Series, Transform, doubt_breaks
 from stochalm._tables.table import InputTable
 
@@ -21,8 +24,6 @@ class CheckedHistory(Mapping[str, NDArray[np.generic]]):
     ----------
     table
         The observations. Rows with dates are put in order.
-    columns
-        The table's own name for each column that the model knows by another.
     column, transform
         For a model of one series: which column it is, and what turns it into the model's values.
     """
@@ -31,12 +32,10 @@ class CheckedHistory(Mapping[str, NDArray[np.generic]]):
         self,
         table: InputTable,
         *,
-        columns: Mapping[str, str] | None = None,
         column: str | None = None,
         transform: Transform | None = None,
     ) -> None:
         self.table = table.in_date_order()
-        self._renamed = {name: self.table.choose(own) for name, own in (columns or {}).items()}
         self.column = None if column is None else self.table.choose(column)
         self.transform = transform
         #: What the model has read: names of columns, and the words 'column' and 'transform'.
@@ -45,13 +44,23 @@ class CheckedHistory(Mapping[str, NDArray[np.generic]]):
         self.is_one_series = False
         self._values: dict[str, Array] = {}
         self._warned: set[str] = set()
+        # Each column that has been read, and the model's name for it if it has one.
+        self._read: dict[str, str] = {}
+        self._is_settled = False
 
     @classmethod
-    def of(cls, history: object) -> Self:
-        """``history`` if it is checked already, and otherwise its columns, checked."""
+    def of(
+        cls,
+        history: object,
+        *,
+        column: str | None = None,
+        transform: Transform | None = None,
+        **options: Unpack[ReadOptions],
+    ) -> Self:
+        """Its columns, checked. A study's history is so already, and has had these options."""
         if isinstance(history, cls):
             return history
-        checked = cls(InputTable.from_data(history))
+        checked = cls(InputTable.from_data(history, **options), column=column, transform=transform)
         checked.is_one_series = getattr(history, "ndim", None) == 1
         return checked
 
@@ -61,7 +70,7 @@ class CheckedHistory(Mapping[str, NDArray[np.generic]]):
         return self.table.dates
 
     def _own_name(self, name: str) -> str | None:
-        column = self._renamed.get(name) or self.table.find(name)
+        column = self.table.find(name)
         return None if column in self.table.date_names else column
 
     def __contains__(self, name: object) -> bool:
@@ -75,8 +84,7 @@ class CheckedHistory(Mapping[str, NDArray[np.generic]]):
     def __iter__(self) -> Iterator[str]:
         if self.dates is not None:
             yield "date"
-        own = {column: name for name, column in self._renamed.items()}
-        yield from (own.get(column, column) for column in self.table.numeric_names())
+        yield from self.table.numeric_names()
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
@@ -88,11 +96,12 @@ class CheckedHistory(Mapping[str, NDArray[np.generic]]):
             raise self.lacks(f"the history has no {name!r}", name)
         self.used.add(name)
         values, table = self._observations(column), self.table
-        if table.in_percent(column) and not table.in_percent(name):
+        self._read[column] = name
+        if table.in_percent(column) and not says_percent(name):
             return values / 100
-        if table.in_percent(name) and not table.in_percent(column):
-            # Cells with a percent sign have been read as fractions.
-            return 100 * values if table.has_percent_signs(column) else values
+        if says_percent(name) and not table.in_percent(column):
+            # Cells with a percent sign or a stated unit have been read as fractions.
+            return 100 * values if self.has_percent_signs(column) else values
         return values
 
     def levels(self, name: str) -> Array:
@@ -103,19 +112,22 @@ class CheckedHistory(Mapping[str, NDArray[np.generic]]):
         return values
 
     def has_percent_signs(self, name: str) -> bool:
-        """Whether any cell of the column is written as a percentage."""
-        return self.table.has_percent_signs(self._own_name(name) or name)
+        """Whether the column is surely in fractions, by its percent signs or its stated unit."""
+        column = self._own_name(name) or name
+        return self.table.has_percent_signs(column) or self.table.is_converted(column)
 
     def only_column(self) -> tuple[str, Array]:
         """The name and values of the chosen or only column, with percentages as fractions."""
         self.used.add("column")
         name = self.table.choose(self.column)
+        self._read[name] = ""
         return name, self._observations(name) / (100 if self.table.in_percent(name) else 1)
 
     def series(self) -> Series:
         """The chosen or only column after the transform, without its missing values."""
         self.used |= {"column", "transform"}
         series = Series.from_table(self.table, self.column, self.transform or "none")
+        self._read[series.name] = ""
         self.warn(*series.warnings)
         return series
 
@@ -138,6 +150,12 @@ class CheckedHistory(Mapping[str, NDArray[np.generic]]):
         if periods is None and len(self.dates) > 1:
             raise SpacingError("the dates are not evenly spaced, by a day or more", None)
         return periods
+
+    def settle(self) -> None:
+        """Once the model has read what it needs, account for the table and check ``expect``."""
+        if self._read and not self._is_settled:
+            self._is_settled = True
+            self.warn(*settle_history(self.table, self._read, self.transform))
 
     def row(self, position: int) -> int:
         """The number by which the user knows this row."""

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Callable, Mapping, Sequence
 
 from stochalm._tables.grid import Grid
-from stochalm._tables.messages import quoted
+from stochalm._tables.messages import UnmappedError, quoted
 from stochalm._tables.names import holds_words, key, words
 
 
@@ -41,7 +41,7 @@ def _only(
     if len(exact := [name for name in found if wanted in labels[name]]) == 1:
         return exact[0]
     if len(found) > 1:
-        raise ValueError(
+        raise UnmappedError(
             f"{grid.source}: {quoted(wanted)} could be any of these columns:" + menu(grid, found)
         )
     return found[0] if found else None

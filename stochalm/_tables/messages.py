@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 
 class MissingColumnError(ValueError):
@@ -22,6 +23,10 @@ class SpacingError(ValueError):
 
 class UnmappedError(ValueError):
     """The headers leave a field of the table open, and ``columns`` would settle it."""
+
+    #: The ``Source`` of each field that was found, and the ``Account`` of those, if they are known.
+    found: Sequence[Any] = ()
+    account: Any = None
 
 
 class Aside(str):

@@ -17,7 +17,16 @@ class TooLargeError(ValueError):
     """A table is past a limit on size."""
 
 
-class ReadOptions(TypedDict, total=False):
+class MappingOptions(TypedDict, total=False):
+    """The keywords of every function that takes a table, in a file or in memory."""
+
+    where: Mapping[str, object] | None
+    columns: Mapping[str, object] | None
+    ignore: Sequence[str] | None
+    expect: Mapping[str, float] | None
+
+
+class ReadOptions(MappingOptions, total=False):
     """The keywords of every function that reads a table. ``read_table`` describes them."""
 
     sheet: str | None
@@ -25,10 +34,6 @@ class ReadOptions(TypedDict, total=False):
     decimal: DecimalMark | None
     encoding: str | None
     missing: float | Sequence[float] | None
-    where: Mapping[str, object] | None
-    columns: Mapping[str, str | Mapping[str, object]] | None
-    ignore: Sequence[str] | None
-    expect: Mapping[str, float] | None
 
 
 def check_options(options: ReadOptions) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from itertools import filterfalse
 
 import numpy as np
@@ -119,6 +120,13 @@ def doubt_unused(table: InputTable, used: Collection[str], *, numbers: bool = Fa
             f"Did not use the columns {some_of(doubted)}: {choice}map them with columns, or "
             "list them in ignore."
         )
+
+
+def doubts_of_history(table: InputTable, used: Collection[str]) -> list[str]:
+    """Dates tell a history's rows apart, so only a column that is named for a code is doubted."""
+    others = [name for name in table.names if not _NAMES_CODES.search(" ".join(words(name)))]
+    doubt_unused(silent := replace(table, notes=[]), [*used, *others])
+    return [" ".join(silent.notes)] if silent.notes else []
 
 
 def _is_key(table: InputTable, name: str) -> bool:

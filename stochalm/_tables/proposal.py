@@ -65,6 +65,17 @@ def find_sources(
     A header that leaves a field in doubt raises ``UnmappedError``.
     """
     found: list[Source] = []
+    try:
+        _find(table, fields, any_of, found)
+    except UnmappedError as error:
+        error.found = found
+        raise
+    return found
+
+
+def _find(
+    table: InputTable, fields: Mapping[str, TableField], any_of: Sequence[str], found: list[Source]
+) -> None:
     for name in sorted(fields, key=lambda name: fields[name].prefix is not None):
         unused = [n for n in table.names if all(n != each.name for each in found)]
         if fields[name].prefix:
@@ -84,7 +95,6 @@ def find_sources(
     if needed := needed + list(any_of[:1] if absent.keys() >= set(any_of) else []):
         advice = ", ".join(f'{name} = "..."' for name in needed)
         raise UnmappedError(f"{table.lacks(needed[0])}. Say which it is: columns = {{ {advice} }}")
-    return found
 
 
 def _given(

@@ -144,7 +144,7 @@ def _log_returns(
 ) -> Array:
     """Cells with a percent sign, or under a name that says percent, suit either transform."""
     in_percent = table.in_percent(name)
-    marked = in_percent or table.has_percent_signs(name)
+    marked = in_percent or table.has_percent_signs(name) or table.is_converted(name)
     divided = in_percent if marked else transform == "percent-returns"
     returns = cells / 100 if divided else cells
     advice = "" if marked or divided else "; for returns in percent use percent-returns"

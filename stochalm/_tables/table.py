@@ -32,6 +32,7 @@ from stochalm._tables.messages import (
     Aside,
     CellError,
     RowsNote,
+    UnmappedError,
     counted,
     listed_rows,
     quoted,
@@ -147,6 +148,9 @@ class InputTable:
         """The column with this name, number or run of words; else the only numeric one."""
         if wanted is None:
             return self._only_numeric()
+        gives = (name for name, rule in self.rules.items() if rule.headers == (wanted,))
+        if found := next(gives, None) if wanted not in self.names else None:
+            return found
         if found := by_description(self.grid, str(wanted)):
             return found
         raise self.lacks(str(wanted))
@@ -163,7 +167,7 @@ class InputTable:
             return choices[0]
         if not names:
             raise ValueError(f"{self.grid.source} has no column of numbers")
-        raise ValueError(
+        raise UnmappedError(
             f"{self.grid.source} has several numeric columns; choose one with column (--column), "
             "by name or number:" + menu(self.grid, choices)
         )

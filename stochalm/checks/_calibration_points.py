@@ -6,7 +6,10 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from stochalm._tables import InputTable, ReadOptions
+from stochalm._tables import InputTable, ReadOptions, TableField, account_of, settle
+from stochalm._tables.plausibility import doubt_unused, doubt_values
+from stochalm._tables.proposal import find_sources
+from stochalm._tables.values import read_values
 
 #: The file of each bundled standard, and the caution that goes with any comparison to it.
 STANDARDS = {
@@ -18,7 +21,13 @@ STANDARDS = {
     )
 }
 MOST_POINTS = 1_000
-_LONGEST_USUAL_YEARS = 50
+_FIELDS = {
+    "years": TableField(("years", "year", "horizon"), "years", (0, 50), required=True),
+    "probability": TableField(("probability", "quantile"), "rate", required=True),
+    "limit": TableField(
+        ("limit", "calibration point", "point", "wealth factor"), "rate", required=True
+    ),
+}
 _HIGHEST_USUAL_GROWTH = 1.2
 
 
@@ -41,20 +50,12 @@ def read_points(source: str | os.PathLike[str], **options: Unpack[ReadOptions]) 
     table = InputTable.read(source, **options)
     if not 1 <= len(table) <= MOST_POINTS:
         raise ValueError(f"{source} must have from 1 to {MOST_POINTS:,} points, not {len(table):,}")
-    names = [
-        table.require("years", "year", "horizon"),
-        table.require("probability", "probability_pct", "quantile"),
-        table.require("limit", "limit_pct", "calibration_point", "point", "wealth_factor"),
-    ]
-    years, chances, limits = (table.numbers(name, complete=True) for name in names)
-    if table.counts_months(names[0]):
-        years = years / 12
-    elif years.max() > _LONGEST_USUAL_YEARS and names[0].casefold() == "horizon":
-        table.note(f"Read {names[0]!r} as years, although it reaches {years.max():g}.")
-    chances, limits = (
-        values / 100 if table.in_percent(name) else values
-        for name, values in zip(names[1:], (chances, limits), strict=True)
-    )
+    sources = find_sources(table, _FIELDS)
+    readings = read_values(table, sources)
+    doubt_values(table, readings)
+    doubt_unused(table, names := [each.name for each in sources])
+    settle(account_of(table, readings), options)
+    years, chances, limits = (np.asarray(values, dtype=float) for _, values in readings)
     for name, wrong, cause in (
         (names[0], ~(years > 0), "must be positive"),
         (names[1], ~((chances > 0) & (chances < 1)), "must be a fraction, as in 0.025 for 2.5%"),

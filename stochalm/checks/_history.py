@@ -15,6 +15,7 @@ from stochalm._scenarios import Scenarios
 from stochalm._scenarios.yields import yield_series
 from stochalm._support import Array
 from stochalm._tables import InputTable, ReadOptions
+from stochalm._tables.history_account import settle_history
 from stochalm.checks._grid import PERIODS
 
 INDEX = "total_return_index"
@@ -64,15 +65,18 @@ def load_history(source: str | os.PathLike[str], **options: Unpack[ReadOptions])
         raise ValueError(f"the history {source} needs dates, at even steps of a year or less")
     per_year = min(round(frequency), 12)
 
+    read: dict[str, str] = {}
     if source in _THIRTY_YEAR_SETS:
+        read["yield_pct"] = rate_name(30)
         columns = {rate_name(30): _yields(table, "yield_pct")}
     else:
-        columns = _equity(table) or _curve(table)
+        columns = _equity(table, read) or _curve(table, read)
     if not columns:
         raise ValueError(
             f"the history {source} has no column that names a maturity, such as rate_10y, and "
             f"neither {INDEX} nor price and dividend; it has {', '.join(table.names[:20])}"
         )
+    table.notes.extend(settle_history(table, read))
     periods = table.dates.astype("datetime64[M]").astype(np.intp) * per_year // 12
     series = _unbroken(table, {n: _period_ends(v, periods) for n, v in columns.items()}, per_year)
     if source in _EFFECTIVE_SETS:
@@ -87,7 +91,7 @@ def load_history(source: str | os.PathLike[str], **options: Unpack[ReadOptions])
     return Scenarios(time, {name: values[None] for name, values in series.items()})
 
 
-def _equity(table: InputTable) -> dict[str, Array]:
+def _equity(table: InputTable, read: dict[str, str]) -> dict[str, Array]:
     names = {INDEX: table.find(INDEX)}
     if not names[INDEX]:
         names = {"price": table.find("price", "p"), "dividend": table.find("dividend", "d")}
@@ -98,10 +102,11 @@ def _equity(table: InputTable) -> dict[str, Array]:
         values = found[series] = _observed(table, name)
         if (wrong := values < 0 if series == "dividend" else values <= 0).any():
             raise table.error(int(wrong.argmax()), name, "must be positive")
+    read |= {name: series for series, name in names.items() if name}
     return found
 
 
-def _curve(table: InputTable) -> dict[str, Array]:
+def _curve(table: InputTable, read: dict[str, str]) -> dict[str, Array]:
     found: dict[str, str] = {}
     for name in table.numeric_names():
         if match := _MATURITY.search(name.lower()) or _FRED_MATURITY.match(name.lower()):
@@ -109,7 +114,8 @@ def _curve(table: InputTable) -> dict[str, Array]:
             if found.setdefault(series, name) != name:
                 raise ValueError(f"the history has both {found[series]} and {name} for {series}")
     yields = {series: _yields(table, name) for series, name in found.items()}
-    unmarked = [series for series, name in found.items() if not table.in_percent(name)]
+    read |= {name: series for series, name in found.items()}
+    unmarked = [s for s, x in found.items() if not (table.in_percent(x) or table.is_converted(x))]
     highest = max((np.nanmax(np.abs(yields[series])) for series in unmarked), default=0)
     if highest > _HIGHEST_FRACTION:
         table.notes.append(f"Read the yields as percentages, since they reach {highest:g}.")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from stochalm._scenarios import Scenarios
 from stochalm._scenarios.scenarios import mark_no_mean
 from stochalm._support import Array, accumulate, bounded_exp, warn, whole_number
-from stochalm._tables import CheckedHistory, InputTable, Transform
+from stochalm._tables import CheckedHistory, MappingOptions, Transform
 from stochalm.models._base import Draws, History, Streams
 from stochalm.models._equity_history import observed_returns, suits_a_year
 from stochalm.models._process_model import ProcessModel, Resampled
@@ -135,6 +135,7 @@ class EquityIndex(ProcessModel):
         missing: float | Sequence[float] | None = None,
         periods_per_year: int | None = None,
         dividend_yield: float = 0.0,
+        **options: Unpack[MappingOptions],
     ) -> Self:
         """Fit a process and its shock law together, by maximum likelihood.
 
@@ -165,6 +166,8 @@ class EquityIndex(ProcessModel):
             compounded to months, unless this is their own number.
         dividend_yield : float
             The yearly dividends to add, if the history is of prices alone.
+        **options
+            ``columns``, ``where``, ``ignore`` and ``expect``, as for ``read_table``.
 
         Returns
         -------
@@ -189,8 +192,9 @@ class EquityIndex(ProcessModel):
         """
         if periods_per_year is not None:
             periods_per_year = whole_number("periods_per_year", periods_per_year, 1)
-        reading = {"column": column, "transform": transform, "missing": missing}
+        reading = {"column": column, "transform": transform, "missing": missing, **options}
         returns, periods = _log_returns(history, periods_per_year, reading)
+        reading.pop("expect", None)  # The rest will serve for the residuals of any history.
         fit = fit_process(returns, process, shocks, ar=ar, fixed=fixed)
         fields = {"dividend_yield": dividend_yield} | grid_of(periods)
         # A drift that the user has fixed, or that of a bootstrap history, is no cause for doubt.
@@ -245,26 +249,15 @@ def grid_of(periods_per_year: int) -> dict[str, Any]:
     return {"periods_per_year": periods_per_year, "steps_per_year": steps}
 
 
-def checked_series(
-    history: object,
-    *,
-    column: str | None = None,
-    transform: Transform | None = None,
-    missing: float | Sequence[float] | None = None,
-) -> CheckedHistory:
-    """A study's history has been given these options already."""
-    if isinstance(history, CheckedHistory):
-        return history
-    table = InputTable.from_data(history, missing=missing)
-    return CheckedHistory(table, column=column, transform=transform)
-
-
 def _log_returns(
     history: object, periods_per_year: int | None, reading: Mapping[str, Any]
 ) -> tuple[Array, int]:
     if isinstance(history, Resampled):
         return history["log_return"], history.periods_per_year
-    return observed_returns(checked_series(history, **reading), periods_per_year)
+    checked = CheckedHistory.of(history, **reading)
+    found = observed_returns(checked, periods_per_year)
+    checked.settle()
+    return found
 
 
 def _with_cautions(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Literal, Self, Unpack
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -15,7 +15,7 @@ from stochalm._scenarios import Scenarios
 from stochalm._scenarios.scenarios import mark_no_mean
 from stochalm._support import Array, accumulate, bounded_exp
 from stochalm._support.arrays import extreme_scenarios
-from stochalm._tables import CheckedHistory
+from stochalm._tables import CheckedHistory, MappingOptions
 from stochalm.models._base import Draws, History, Model, Streams
 from stochalm.models._equity_history import log_series
 from stochalm.models._mgwp_trend import fit_trend
@@ -258,6 +258,7 @@ class MGWP(Model):
         method: FitMethod = "koutrouvelis",
         fixed: Mapping[str, float] | None = None,
         power: float | tuple[float, float] = 2.0,
+        **options: Unpack[MappingOptions],
     ) -> Self:
         """Fit growth, mean yield and persistence, and then each shock law to the residuals.
 
@@ -274,6 +275,8 @@ class MGWP(Model):
             The sum of ``|residual| ** power`` is minimised. From 1 to 2, where 2 is least squares;
             or a pair, for dividends and yields. Finkelstein (1997, 3.2.5) takes ``(1.5, 1.65)``,
             just under each shock's alpha, so that the terms have a finite mean.
+        **options
+            ``columns``, ``where``, ``ignore`` and ``expect``, as for ``read_table``.
 
         Returns
         -------
@@ -286,8 +289,10 @@ class MGWP(Model):
         >>> round(model.dividend_growth, 4), round(model.yield_persistence, 3)
         (0.0455, 0.606)
         """
-        history = CheckedHistory.of(history)
-        trend = cls.model_validate(fit_trend(*log_series(history), power))
+        history = CheckedHistory.of(history, **options)
+        logs = log_series(history)
+        history.settle()
+        trend = cls.model_validate(fit_trend(*logs, power))
         laws = {
             name: fit_shock(residuals, name, shocks=shocks, method=method, fixed=fixed)
             for name, residuals in trend.residuals(history).items()

@@ -22,7 +22,8 @@ EDGES = [2.0**-53, 1e-9, 0.4, 1 - 1e-9, 1 - 2.0**-53]
 @mpmath.workdps(80)
 def textbook_draw(alpha, beta, u_angle, u_exponential):
     """Chambers, Mallows and Stuck's formula, shifted to S0."""
-    alpha, beta, u_angle, u_exponential = map(mpmath.mpf, (alpha, beta, u_angle, u_exponential))
+    given = map(float, (alpha, beta, u_angle, u_exponential))  # mpmath 1.3 takes no NumPy integer.
+    alpha, beta, u_angle, u_exponential = map(mpmath.mpf, given)
     pi, cos = mpmath.pi, mpmath.cos
     angle, w = pi * (u_angle - 0.5), -mpmath.log(1 - u_exponential)
     if alpha == 1:

@@ -20,7 +20,7 @@ T = np.array([-1.3, -0.2, 0.05, 0.9])
 @np.vectorize
 @mpmath.workdps(50)
 def textbook_cf(t, alpha, beta, loc, scale, form):
-    t, alpha, beta, loc, scale = map(mpmath.mpf, (t, alpha, beta, loc, scale))
+    t, alpha, beta, loc, scale = (mpmath.mpf(float(x)) for x in (t, alpha, beta, loc, scale))
     size, lean = abs(scale * t), 1j * beta * mpmath.sign(t)
     if alpha == 1:
         shape = 1 + lean * 2 / mpmath.pi * mpmath.log(size if form == "S0" else abs(t))

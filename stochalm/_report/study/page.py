@@ -19,6 +19,7 @@ from stochalm._report.study import (
 )
 from stochalm._report.study.assumptions import assumptions
 from stochalm._report.study.fitted_models import fit_blocks, fit_doubts
+from stochalm._report.study.reconciliation import reconciliation
 from stochalm._studies.record.evidence import FullRecord
 
 _LIMITS = (
@@ -40,6 +41,7 @@ def study_page(record: FullRecord) -> str:
         "Summary": _summary(record),
         "Warnings": map(Notice, record.warnings),
         "Business in force": business.in_force(record),
+        "Data reconciliation": reconciliation(record.inputs),
         "Results": _results(record),
         "The tail": _tails(record),
         "The worst scenario": scenario_charts.worst_scenarios(record),
@@ -147,7 +149,7 @@ def _provenance(record: FullRecord) -> Iterator[Block]:
     )
     if record.command:
         yield Code(record.command)
-    if rows := [(each.file, each.sha256) for each in record.inputs]:
+    if rows := list({each.file: each.sha256 for each in record.inputs}.items()):
         yield Table("", ["Input", "SHA-256"], rows, text_columns=2)
     yield from map(Text, record.evidence.file_notes)
     if text := record.evidence.study_text:

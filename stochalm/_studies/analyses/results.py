@@ -147,7 +147,7 @@ def as_study_result(
         # The products may differ in the levels that they report.
         names = names or list(measures[name])
     sources = {name: _source(result, inputs) for name, result in results.items()}
-    study = Study("", [], "", {}, file, first.product, sources, inputs.checksums, cautions)
+    study = Study("", [], "", {}, file, first.product, sources, inputs, cautions)
     seed = next((result.seed for result in results.values() if result.seed is not None), 0)
     return StudyResult(study, "", seed, results, measures, [], [], [], cautions.issue())
 

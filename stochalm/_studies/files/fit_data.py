@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stochalm._studies.files.refusals import explain, unknown
+from stochalm._studies.files.refusals import explain
 from stochalm._studies.files.schema import FitTable
 from stochalm._tables import CheckedHistory, InputTable, MissingColumnError, SpacingError
 from stochalm.models import Model
@@ -16,11 +16,10 @@ def fit_to_file(
 ) -> tuple[Model, CheckedHistory]:
     """The fitted model and its history. A refusal names the keys that could mend the study."""
     table = _chosen_rows(InputTable.read(path, **wanted.read_options).in_date_order(), wanted)
-    history = CheckedHistory(
-        table, columns=wanted.columns, column=wanted.column, transform=wanted.transform
-    )
+    history = CheckedHistory(table, column=wanted.column, transform=wanted.transform)
     try:
         model = fit(history)
+        history.settle()
     except ValueError as error:
         message = explain(error) + _advice(error, history)
         raise ValueError(
@@ -29,8 +28,6 @@ def fit_to_file(
     for key in ("column", "transform"):
         if getattr(wanted, key) is not None and key not in history.used:
             raise ValueError(f"this kind of model does not use {key!r}; remove it")
-    if unused := wanted.columns.keys() - history.used:
-        raise ValueError(f"columns: {unknown('key', min(unused), sorted(history.used))}")
     is_returns = "transform" in history.used and wanted.transform not in ("log-ratio", "diff")
     if wanted.month is not None and is_returns:
         raise ValueError("'month' would take one month's return for the year's; it is for levels")
@@ -61,4 +58,6 @@ def _chosen_rows(table: InputTable, wanted: FitTable) -> InputTable:
         rows &= (months + 1 == wanted.month) & last_of_month
     if not rows.any():
         raise ValueError(f"'years' and 'month' leave none of the rows of {years[0]}-{years[-1]}")
+    if left_out := int((~rows).sum()):
+        table.skipped["outside years and month"] += left_out
     return table.take(np.flatnonzero(rows).tolist())

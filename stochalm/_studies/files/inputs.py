@@ -4,13 +4,20 @@ import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from stochalm._tables.account import Account
+
 
 @dataclass
 class Inputs:
-    """Finds files relative to ``folder``, and keeps the SHA-256 of each by its given name."""
+    """Finds files relative to ``folder``, and keeps the SHA-256 of each by its given name.
+
+    ``accounts`` has one for each reading of a table, however deep in a product or a model.
+    """
 
     folder: Path = field(default_factory=Path)
     checksums: dict[str, str] = field(default_factory=dict)
+    paths: dict[str, Path] = field(default_factory=dict)
+    accounts: list[Account] = field(default_factory=list)
 
     def resolve(self, name: str) -> Path:
         """The file that the study calls ``name``."""
@@ -19,6 +26,7 @@ class Inputs:
     def record(self, name: str, path: Path) -> Path:
         """Keep the checksum of ``path`` under ``name``, and return the path."""
         require_file(path)
+        self.paths[name] = path
         with path.open("rb") as file:
             self.checksums[name] = hashlib.file_digest(file, "sha256").hexdigest()
         return path

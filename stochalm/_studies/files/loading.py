@@ -1,11 +1,13 @@
 """Finding and reading a study or a model, by bundled name or from a TOML file."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from stochalm import models
+from stochalm._scenarios import ScenarioFile
+from stochalm._scenarios.files.reading import file_account
 from stochalm._studies.files.cautions import Cautions
 from stochalm._studies.files.changes import flattened
 from stochalm._studies.files.inputs import Inputs, as_argument
@@ -14,6 +16,7 @@ from stochalm._studies.files.schema import FORMAT, ScenarioFileTable, StudyFile,
 from stochalm._studies.files.sources import Source, build_product, build_source, file_source
 from stochalm._studies.files.toml_files import read_toml
 from stochalm._support import warn
+from stochalm._tables.account import Account, collecting
 from stochalm.checks._calibration_points import STANDARDS, Point, read_points
 from stochalm.models import Model
 from stochalm.products import Product
@@ -23,7 +26,7 @@ _FILE_MODEL = "file"
 
 @dataclass(frozen=True)
 class Study:
-    """A study file, read and checked. ``checksums`` cover it and every file that it names.
+    """A study file, read and checked. ``inputs`` cover it and every file that it names.
 
     ``arguments`` are those with which ``stochalm run`` would load the same.
     """
@@ -35,7 +38,7 @@ class Study:
     file: StudyFile
     product: Product
     sources: Mapping[str, Source]
-    checksums: Mapping[str, str]
+    inputs: Inputs
     cautions: Cautions
     calibration_points: Sequence[Point] = ()
 
@@ -49,13 +52,21 @@ class Study:
         remarks = (line for source in self.sources.values() for line in source.remarks())
         return list(dict.fromkeys(remarks))
 
+    def accounts(self) -> Iterator[tuple[str, Account | None]]:
+        """Each file by its name in the study, once for each distinct way in which it was read."""
+        files = [each.model for each in self.sources.values()]
+        streamed = [file_account(each) for each in files if isinstance(each, ScenarioFile)]
+        for name, path in self.inputs.paths.items():
+            own = {repr(x): x for x in [*self.inputs.accounts, *streamed] if x.source == str(path)}
+            yield from ((name, account) for account in own.values() or [None])
+
     def files_named(self) -> dict[str, object]:
         """The keys of the product that name a file, at any depth."""
         return {
             key: value
             for key, value in self.file.product.items()
             if any(
-                isinstance(item, str) and item in self.checksums
+                isinstance(item, str) and item in self.inputs.checksums
                 for item in flattened({key: value}).values()
             )
         }
@@ -85,7 +96,7 @@ def load_study(study: str | os.PathLike[str], instead: ScenarioFileTable | None 
     inputs = Inputs(path.parent)
     inputs.record(name, path)
     sources, arguments, cautions = {}, [as_argument(name)], Cautions()
-    with located(name):
+    with located(name), collecting(inputs.accounts):
         file = _study_file(document)
         with cautions.about("product"):
             product = build_product(file.product, inputs)
@@ -98,13 +109,11 @@ def load_study(study: str | os.PathLike[str], instead: ScenarioFileTable | None 
         for key, value in ({"scenario_file": ""} | instead.model_dump(exclude_none=True)).items():
             arguments += [f"--{key.replace('_', '-')}", value]
         with cautions.about(_FILE_MODEL):
-            sources[_FILE_MODEL] = file_source(instead, Inputs(Path(), inputs.checksums))
+            sources[_FILE_MODEL] = file_source(instead, replace(inputs, folder=Path()))
         if file.sweep or file.attribution or file.uncertainty:
             cautions.add(_FILE_MODEL, "the analyses of the study's own models are left out")
         file = file.replace(sweep=(), attribution=(), uncertainty=())
-    return Study(
-        name, arguments, text, document, file, product, sources, inputs.checksums, cautions, points
-    )
+    return Study(name, arguments, text, document, file, product, sources, inputs, cautions, points)
 
 
 def _calibration_points(file: StudyFile, inputs: Inputs) -> list[Point]:
@@ -113,7 +122,8 @@ def _calibration_points(file: StudyFile, inputs: Inputs) -> list[Point]:
     name = file.calibration.points
     if name not in STANDARDS and not (Path(name).suffix or (inputs.folder / name).exists()):
         raise ValueError(unknown("standard", name, STANDARDS) + ", or give a file")
-    return read_points(name if name in STANDARDS else inputs.resolve(name))
+    source = name if name in STANDARDS else inputs.resolve(name)
+    return read_points(source, **file.calibration.read_options)
 
 
 def load_model(model: str | os.PathLike[str]) -> Model:

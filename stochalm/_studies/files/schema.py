@@ -37,8 +37,17 @@ class _FileTable(Parameters):
     missing: float | tuple[float, ...] | None = Field(
         default=None, description="The number, or numbers, that stand for a missing value."
     )
-    where: dict[str, str | int] | None = Field(
+    where: dict[str, object] | None = Field(
         default=None, description="Only the rows that hold these values, by column, are read."
+    )
+    columns: dict[str, object] | None = Field(
+        default=None, description="The column that gives each field, with any unit or codes."
+    )
+    ignore: tuple[str, ...] | Literal["rest"] | None = Field(
+        default=None, description="Columns that are not to be read, or rest for all the unused."
+    )
+    expect: dict[str, float] | None = Field(
+        default=None, description="Control totals: the rows used, and the sum of any field."
     )
 
     @property
@@ -51,9 +60,6 @@ class FitTable(_FileTable):
     """Which history to fit. The model's ``fit`` method adds its own options to these."""
 
     data: str = Field(description="A bundled data set, or a path from the study's folder.")
-    columns: dict[str, str] = Field(
-        default_factory=dict, description="The file's own name for each column of the model."
-    )
     column: str | None = Field(default=None, description="The column, for a model of one series.")
     transform: Transform | None = Field(
         default=None, description="What turns that column into log returns."
@@ -119,7 +125,7 @@ class UncertaintyTable(_AnalysisTable):
     )
 
 
-class CalibrationTable(Parameters):
+class CalibrationTable(_FileTable):
     """Calibration points to set beside each model that has an equity index."""
 
     points: str = Field(

@@ -35,6 +35,7 @@ from stochalm._studies.files.inputs import require_file
 from stochalm._studies.files.refusals import dotted, explain
 from stochalm._support import Quantity
 from stochalm._support.quantity import in_words
+from stochalm._tables.account import Account
 from stochalm._text import Place, to_json, with_nulls
 from stochalm.checks import CalibrationTest
 
@@ -214,8 +215,37 @@ class Ledger(Entry):
 
 
 class Input(Entry):
+    """A file that the study read. Only a table has the keys after ``sha256``.
+
+    ``skipped`` counts rows by reason. ``columns`` has each header with the field that it gave, and
+    ``absent`` the fields that none gave. ``totals`` are the plain sums of amounts and counts.
+    """
+
     file: str
     sha256: str
+    rows_read: int | None = None
+    rows_used: int = 0
+    skipped: dict[str, int] = {}
+    columns: dict[str, str] = {}
+    totals: dict[str, _Number] = {}
+    units: dict[str, str] = {}
+    constants: dict[str, _Parameter] = {}
+    absent: list[str] = []
+    expected: dict[str, float] = {}
+    notes: list[str] = []
+
+    @classmethod
+    def of(cls, file: str, sha256: str, account: Account | None) -> Self:
+        if account is None:
+            return cls(file=file, sha256=sha256)
+        fields = account.fields.items()
+        return cls(
+            **vars(account) | {"file": file, "sha256": sha256},
+            rows_read=account.rows_read,
+            totals=account.totals,
+            units={name: each.unit for name, each in fields if each.unit},
+            constants={name: each.rule["value"] for name, each in fields if "value" in each.rule},
+        )
 
 
 class Record(Entry):

@@ -89,7 +89,7 @@ def record_of(found: StudyResult, ledgers: Sequence[Ledger] = ()) -> Record:
         calibrations=found.calibrations,
         models=models,
         product=json_fields(product, exclude=set(files)) | files,
-        inputs=[Input(file=name, sha256=digest) for name, digest in study.checksums.items()],
+        inputs=[Input.of(name, study.inputs.checksums[name], x) for name, x in study.accounts()],
         study=study.document,
         ledgers=ledgers,
     )

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, Unpack
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,6 +11,7 @@ from stochalm._curves import Basis, Maturities, Rate, YieldCurve, convert
 from stochalm._scenarios import Scenarios
 from stochalm._support import Array, shocks_by_step
 from stochalm._support.arrays import sums_of_steps
+from stochalm._tables import CheckedHistory, MappingOptions
 from stochalm.models._base import Draws, History, Streams
 from stochalm.models._process_model import ProcessModel, Resampled
 from stochalm.models._rates.base import RateModel, klein_curve, require_positive
@@ -195,6 +196,7 @@ class LogWalk(_Walk, ProcessModel):
         process: FittedProcess = "independent",
         ar: int = 0,
         displacement: float = 0.0,
+        **options: Unpack[MappingOptions],
     ) -> Self:
         """Fit to the log changes of a bond-equivalent yield, in its effective form.
 
@@ -217,6 +219,8 @@ class LogWalk(_Walk, ProcessModel):
             How many autoregressive terms a GARCH process has.
         displacement : float
             What to add to the yield before taking logs.
+        **options
+            ``columns``, ``where``, ``ignore`` and ``expect``, as for ``read_table``.
 
         Returns
         -------
@@ -226,6 +230,7 @@ class LogWalk(_Walk, ProcessModel):
         """
         if not 0 <= displacement <= 1:
             raise ValueError(f"displacement must be a fraction from 0 to 1, not {displacement}")
+        history = CheckedHistory.of(history, **options) if options else history
         yields, period = observed_yields(history, above=-displacement)
         changes = np.diff(_logs(yields, "effective", displacement))
         if process == "independent" and not ar and (shocks, method) != ("stable", "ml"):

@@ -23,6 +23,7 @@ def observed_yields(
     """
     checked = CheckedHistory.of(history)
     yields, dates = _yields(checked), checked.dates
+    checked.settle()
     if dates is None:
         raise SpacingError("the history needs a column 'date', to tell months from years")
     known = ~np.isnan(yields)

@@ -57,7 +57,7 @@ def test_own_history_is_found_beside_the_study_and_read_as_people_keep_it(study)
     expected = alm.MGWP.fit(uk[uk.year.between(1930, 1970)], shocks="normal").replace(tax=0.2)
     assert loaded.sources["f"].model == expected
     assert "newest first" in " ".join(loaded.sources["f"].notes)
-    assert loaded.checksums["uk.csv"] == hashlib.sha256(data.read_bytes()).hexdigest()
+    assert loaded.inputs.checksums["uk.csv"] == hashlib.sha256(data.read_bytes()).hexdigest()
 
 
 @pytest.mark.parametrize(

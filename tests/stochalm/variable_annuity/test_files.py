@@ -43,7 +43,7 @@ def test_the_frozen_study_book_and_tables_open_whole():
 
 
 def test_every_file_that_a_study_names_is_checksummed():
-    checksums = load_study(STUDY).checksums
+    checksums = load_study(STUDY).inputs.checksums
     for name in ("variable-annuity-book-1.csv", "mortality-1.xml", "mortality-1.csv"):
         assert checksums[name] == hashlib.sha256((FORMATS / name).read_bytes()).hexdigest()
 
