@@ -84,6 +84,7 @@ def command(
     encoding: options.Encoding = None,
     missing: options.Missing = None,
     where: options.Where = None,
+    steps_per_year: options.StepsPerYear = None,
 ) -> None:
     """Judge scenarios: stylised facts, calibration points, arbitrage, and how many are enough."""
     reading = ReadOptions(sheet=sheet, date_order=date_order, decimal=decimal, encoding=encoding)
@@ -97,8 +98,9 @@ def command(
         raise ValueError("--series names the index for calibration points: give --calibration")
     points = [] if calibration is None else read_points(calibration, decimal=decimal)
     if _names_a_model(source):
-        if academy is not None:
-            raise ValueError(f"--academy is for a scenario file, and {source} is a model")
+        for flag, value in {"academy": academy, "steps-per-year": steps_per_year}.items():
+            if value is not None:
+                raise ValueError(f"--{flag} is for a scenario file, and {source} is a model")
         model, seed = load_model(source), _SEED if seed is None else seed
         count = _SCENARIOS if scenarios is None else scenarios
         paths = simulate(
@@ -109,7 +111,8 @@ def command(
             raise ValueError(f"--years and --seed are for a model, and {source} is a scenario file")
         if corrected is not None and corrected.resolve() == Path(source).resolve():
             raise ValueError(f"--corrected would overwrite {source}; give another file")
-        model, paths = None, _read(ScenarioFile(source, academy=academy, **reading), scenarios)
+        file = ScenarioFile(source, academy=academy, steps_per_year=steps_per_year, **reading)
+        model, paths = None, _read(file, scenarios)
 
     calibrations = {}
     if calibration is not None:

@@ -51,6 +51,12 @@ Academy = Annotated[
         "factors, or a series such as rate_1y.",
     ),
 ]
+StepsPerYear = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", min=1, help="How many steps make a year, if a scenario file only counts them."
+    ),
+]
 
 
 def check_out(folder: Path) -> None:

@@ -15,8 +15,9 @@ from stochalm._support import Array, warn
 if TYPE_CHECKING:
     import pandas as pd
 
-#: Whether the lower tail, and the upper, is too heavy for a mean.
-Sides = tuple[bool, bool]
+#: Whether the lower tail, and the upper, is too heavy for a mean. None is for one that would be
+#: if an index had no mean, where that is not known.
+Sides = tuple[bool | None, bool | None]
 #: The column that holds a focused run's likelihood ratios.
 WEIGHT = "weight"
 

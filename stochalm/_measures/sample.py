@@ -234,6 +234,13 @@ class Sample:
                 continue
             power, error = tail_power((self if upper else self._mirrored())._ranking, scenarios)
             if power - error >= 2 and not self._no_mean[upper]:
+                if self._no_mean[upper] is None:
+                    warn(
+                        f"a file of scenarios cannot show that the {name} is finite: it grows with "
+                        "an index, which has no mean under stable or Student t shocks. Use a "
+                        "quantile, such as a reserve, or set finite_mean (--finite-mean) on the "
+                        "file if its generator's indices have a mean"
+                    )
                 continue
             ends[upper] = self._bounds[upper]
             cause = f"its tail has a power of about {power:.2f}"

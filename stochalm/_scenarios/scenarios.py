@@ -50,6 +50,10 @@ class Context:
     #: The series whose rises are too heavy-tailed for a mean; and whose falls are, for the inverse.
     no_mean: frozenset[str] = frozenset()
     no_inverse_mean: frozenset[str] = frozenset()
+    #: Whether nothing says if the indices have a mean, as in a file.
+    means_unknown: bool = False
+    #: Why some series may not be read. The others still serve.
+    unreadable: Mapping[str, str] = field(default_factory=dict)
     #: Why a product may not read ``first`` or ``streams``, by those names.
     refusals: Mapping[str, str] = field(default_factory=dict)
 
@@ -183,6 +187,8 @@ class Scenarios(Displayed):
     def __getitem__(self, name: str) -> Array:
         if name not in self._series:
             raise KeyError(f"no series named {name!r}; there are {', '.join(self.names)}")
+        if name in self._context.unreadable:
+            raise ValueError(self._context.unreadable[name])
         values = _read(self._series, name)
         self._check_shape(name, values)
         return values
@@ -415,7 +421,10 @@ def in_any_case(scenarios: Scenarios, wanted: Sequence[str]) -> Scenarios:
 def complete(scenarios: Scenarios) -> Scenarios:
     """The same scenarios, with everything deferred now computed."""
     for name in scenarios.names:
-        scenarios[name]
+        if name in scenarios._context.unreadable:
+            _read(scenarios._series, name)
+        else:
+            scenarios[name]
     for name in scenarios._log_changes:
         scenarios.log_changes(name)
     return scenarios

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal, Self
 from weakref import WeakValueDictionary
 
@@ -77,6 +78,6 @@ def without_mean_in(outcomes: Mapping[str, Array]) -> Mapping[str, Sides]:
     return {
         name: sides
         for name, values in outcomes.items()
-        for sides in [(False, True), (True, False), (True, True)]
+        for sides in product((False, True, None), (False, True, None))
         if (id(values), sides) in _without_mean
     }

@@ -2,13 +2,12 @@
 
 import os
 from collections import deque
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import NoReturn, Unpack, cast
+from typing import Unpack, cast
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from stochalm._scenarios.files.long_table import long_table_blocks
 from stochalm._scenarios.files.pieces import parquet_grids, table_pieces
 from stochalm._scenarios.files.tables import FilePass
 from stochalm._scenarios.files.units import find_slip, rates_in_percent, unit_doubts
-from stochalm._scenarios.scenarios import Scenarios, gather
+from stochalm._scenarios.scenarios import Scenarios, gather, with_context
 from stochalm._support import Array, warn, whole_number
 from stochalm._tables import ReadOptions, file_format, settle
 from stochalm._tables.account import Account
@@ -46,6 +45,9 @@ class ScenarioFile:
     steps_per_year
         How many steps make a year, where the file only counts them. Rows with no header are
         monthly by default.
+    finite_mean
+        Whether the generator's indices are known to have a mean, which no sample can show.
+        Otherwise a measure that needs one, such as the CTE of a ratchet, comes with a warning.
     **options
         Those of :func:`read_table`, other than ``missing``. The fields of ``columns`` are
         ``scenario``, ``time`` and the name of any series. With ``expect`` the whole file is
@@ -77,6 +79,7 @@ class ScenarioFile:
         *,
         academy: str | None = None,
         steps_per_year: int | None = None,
+        finite_mean: bool = False,
         **options: Unpack[ReadOptions],
     ) -> None:
         if academy is not None:
@@ -89,7 +92,7 @@ class ScenarioFile:
         self.path = Path(path)
         self.notes: list[str] = []
         self._academy, self._steps_per_year, self._options = academy, steps_per_year, options
-        self._has_warned = False
+        self._finite_mean, self._has_warned = finite_mean, False
         self._account: Account | None = None
         with closing(self._parse(file := self._start())) as blocks:
             first = next(blocks)
@@ -145,6 +148,8 @@ class ScenarioFile:
         -------
         Scenarios
         """
+        if self._refusals:
+            raise UnmappedError(next(iter(self._refusals.values())))
         blocks = list(self._stream())
         return gather(iter(blocks), sum(map(len, blocks)))
 
@@ -156,7 +161,9 @@ class ScenarioFile:
         for block in self._parse(file):
             self._look_for_slip(block)
             self._take_note(file.notes)
-            yield _refusing(block, self._refusals)
+            yield with_context(
+                block, unreadable=self._refusals, means_unknown=not self._finite_mean
+            )
         self._take_note(file.notes)
         settle(account := file.account, self._options)
         lost = [note for note in file.notes if isinstance(note, RowsNote)] if file.skipped else []
@@ -198,15 +205,3 @@ def file_account(file: ScenarioFile) -> Account:
     if file._account is None:  # noqa: SLF001
         deque(file._stream(), maxlen=0)  # noqa: SLF001
     return cast(Account, file._account)  # noqa: SLF001
-
-
-def _refusing(block: Scenarios, refusals: Mapping[str, str]) -> Scenarios:
-    """The block with some series refused only when they are read, so that they stop no other."""
-
-    def refuse(name: str) -> NoReturn:
-        raise UnmappedError(refusals[name])
-
-    if not refusals:
-        return block
-    series = {x: partial(refuse, x) if x in refusals else block[x] for x in block.names}
-    return Scenarios(block.time, series, ids=block.ids)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from stochalm._curves import rate_maturities
 from stochalm._scenarios.files.names import WEALTH, is_rate, rate_named_in, standard_name
 from stochalm._scenarios.scenarios import Scenarios
 from stochalm._support import Array
@@ -22,8 +23,9 @@ _HIGHEST_USUAL_RATE = 0.25
 # that in a year still grows by more than any does in a month.
 _MONTHS_SPREAD, _YEARS_SPREAD = 0.08, 0.1
 _MONTHS_GROWTH, _YEARS_GROWTH = 0.012, 0.025
-# A rate moves by about 0.3% in a month and 1% in a year.
-_MONTHS_RATE_SPREAD, _YEARS_RATE_SPREAD = 0.004, 0.007
+# A short rate moves by 0.2% to 0.5% in a month and by 0.7% or more in a year. Longer rates move
+# less: one for 20 years by about 0.6 of that.
+_MONTHS_RATE_SPREAD, _YEARS_RATE_SPREAD = 0.005, 0.007
 _FEWEST_MOVES = 10
 _INCOME = {"income", "dividend", "dividends", "div", "coupon"}
 
@@ -165,17 +167,26 @@ def _sign_of_months(
         if spread < _MONTHS_SPREAD and growth < (_MONTHS_GROWTH + 2 * error) * steps[0]
     }
     if not sizes:
-        rates = [x for x in block.names if is_rate(x) and x not in refused]
-        sizes = {x: _spread_and_growth(np.diff(block[x]) / steps) for x in rates}
-        small = {
-            name: spread
-            for name, (spread, _, _) in sizes.items()
-            if 1e-5 < spread < min(_MONTHS_RATE_SPREAD, 0.08 * np.median(block[name]))
-        }
+        small = _rates_in_months(block, [x for x in block.names if x not in refused])
     if 3 * len(small) <= 2 * len(sizes):
         return None
     name = max(small, key=small.__getitem__)
     return f", but {name} moves by only about {100 * small[name]:.2g}% in each"
+
+
+def _rates_in_months(block: Scenarios, names: list[str]) -> dict[str, float]:
+    """The typical moves of the random rates, if all rates move too little for years."""
+    maturities = rate_maturities(names) | {x: 0.0 for x in names if x == "short_rate"}
+    found = {}
+    for name, years in maturities.items():
+        moves = np.diff(block[name]) / np.sqrt(np.diff(block.time))
+        spread, most = _spread_and_growth(moves)[0], _MONTHS_RATE_SPREAD / (1 + years) ** 0.17
+        if not spread * (1 + 4 / moves.size**0.5) < most:
+            return {}
+        # Prescribed scenarios repeat a few moves.
+        if np.unique(moves.round(9)).size > min(20, moves.size / 2):
+            found[name] = spread
+    return found
 
 
 def _too_large_for_months(block: Scenarios, refused: Mapping[str, str]) -> Iterator[str]:
@@ -187,7 +198,7 @@ def _too_large_for_months(block: Scenarios, refused: Mapping[str, str]) -> Itera
         is_large = spread > _YEARS_SPREAD or (spread > 0.001 and growth > _YEARS_GROWTH + 2 * error)
     else:
         spread, growth, _ = _spread_and_growth(np.diff(block[name]))
-        is_large = is_rate(name) and spread > max(_YEARS_RATE_SPREAD, 0.15 * np.median(block[name]))
+        is_large = is_rate(name) and spread > max(_YEARS_RATE_SPREAD, 0.1 * np.median(block[name]))
     if is_large:
         yield (
             f"Each step is read as a month, but {name} moves by about "

@@ -80,6 +80,12 @@ class ScenarioFileTable(_FileTable):
         default=None,
         description="What a file in the Academy's layout holds: wealth, factors or a series' name.",
     )
+    steps_per_year: _Count | None = Field(
+        default=None, description="How many steps make a year, where the file only counts them."
+    )
+    finite_mean: bool = Field(
+        default=False, description="Whether the generator's indices are known to have a mean."
+    )
 
 
 class _AnalysisTable(Parameters):

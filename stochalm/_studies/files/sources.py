@@ -107,7 +107,13 @@ def build_source(table: _Table, inputs: Inputs, at: Sequence[str]) -> Source:
 def file_source(wanted: ScenarioFileTable, inputs: Inputs) -> Source:
     """The scenarios of a file, which is not read until they are needed."""
     path = inputs.resolve(wanted.scenario_file)
-    file = ScenarioFile(path, academy=wanted.academy, **wanted.read_options)
+    file = ScenarioFile(
+        path,
+        academy=wanted.academy,
+        steps_per_year=wanted.steps_per_year,
+        finite_mean=wanted.finite_mean,
+        **wanted.read_options,
+    )
     return Source(file, f"Scenarios from {wanted.scenario_file}", wanted.scenario_file, file.notes)
 
 

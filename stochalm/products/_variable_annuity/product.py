@@ -349,10 +349,12 @@ class VariableAnnuity(Product):
         }
 
     def _no_mean(self, scenarios: Scenarios) -> dict[str, Sides]:
-        flows = self._book.flows_growing_with(context_of(scenarios).no_mean)
-        claims = bool(flows - {"fees"})
-        totals = {"deficiency": (False, claims), "net_cost": ("fees" in flows, claims)}
-        return dict.fromkeys(flows, (False, True)) | totals
+        context, growing = context_of(scenarios), self._book.flows_growing_with
+        doubted = growing(self._book.series) if context.means_unknown else set()
+        flows = dict.fromkeys(doubted) | dict.fromkeys(growing(context.no_mean), True)
+        claims = max((flows[name] for name in flows.keys() - {"fees"}), key=bool, default=False)
+        totals = {"deficiency": (False, claims), "net_cost": (flows.get("fees", False), claims)}
+        return {name: (False, lacks) for name, lacks in flows.items()} | totals
 
     def describe(self) -> str:
         """The business in force, and what the figures mean.
