@@ -85,22 +85,31 @@ def command(
     missing: options.Missing = None,
     where: options.Where = None,
     steps_per_year: options.StepsPerYear = None,
+    columns: options.Columns = None,
+    ignore: options.Ignore = None,
+    expect: options.Expect = None,
 ) -> None:
     """Judge scenarios: stylised facts, calibration points, arbitrage, and how many are enough."""
     reading = ReadOptions(sheet=sheet, date_order=date_order, decimal=decimal, encoding=encoding)
+    given = options.scenario_settings(
+        columns, ignore, expect, academy=academy, steps_per_year=steps_per_year
+    )
     past = None
     if history is not None:
         rows = ReadOptions(missing=options.missing_codes(missing), where=options.row_filter(where))
         past = load_history(history, **(reading | rows))
-    elif missing or where:
+    elif missing or (where and _names_a_model(source)):
         raise ValueError("--missing and --where describe a history: give it with --history FILE")
+    else:
+        reading["where"] = options.row_filter(where)
     if series is not None and calibration is None:
         raise ValueError("--series names the index for calibration points: give --calibration")
     points = [] if calibration is None else read_points(calibration, decimal=decimal)
     if _names_a_model(source):
-        for flag, value in {"academy": academy, "steps-per-year": steps_per_year}.items():
-            if value is not None:
-                raise ValueError(f"--{flag} is for a scenario file, and {source} is a model")
+        if given:
+            raise ValueError(
+                f"{options.first_flag(given)} is for a scenario file, and {source} is a model"
+            )
         model, seed = load_model(source), _SEED if seed is None else seed
         count = _SCENARIOS if scenarios is None else scenarios
         paths = simulate(
@@ -111,8 +120,7 @@ def command(
             raise ValueError(f"--years and --seed are for a model, and {source} is a scenario file")
         if corrected is not None and corrected.resolve() == Path(source).resolve():
             raise ValueError(f"--corrected would overwrite {source}; give another file")
-        file = ScenarioFile(source, academy=academy, steps_per_year=steps_per_year, **reading)
-        model, paths = None, _read(file, scenarios)
+        model, paths = None, _read(ScenarioFile(source, **given, **reading), scenarios)
 
     calibrations = {}
     if calibration is not None:

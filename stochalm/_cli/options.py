@@ -1,7 +1,8 @@
 """Options that several commands share."""
 
+import tomllib
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -57,6 +58,45 @@ StepsPerYear = Annotated[
         metavar="N", min=1, help="How many steps make a year, if a scenario file only counts them."
     ),
 ]
+Columns = Annotated[
+    str | None,
+    typer.Option(
+        metavar="TOML", help="""A scenario file's mapping, as in '{ rate_10y = "UST_10Y" }'."""
+    ),
+]
+Ignore = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="COLUMN", help="A scenario file's column to leave out, or rest. May be repeated."
+    ),
+]
+Expect = Annotated[
+    str | None,
+    typer.Option(metavar="TOML", help="A scenario file's control totals, as in '{ rows = 3100 }'."),
+]
+
+
+def scenario_settings(
+    columns: str | None, ignore: list[str] | None, expect: str | None, **others: object
+) -> dict[str, Any]:
+    """Those of a scenario file's settings that were given."""
+    settings = others | {"ignore": "rest" if ignore == ["rest"] else ignore}
+    for name, text in {"columns": columns, "expect": expect}.items():
+        try:
+            if text is not None:
+                table = text if text.lstrip().startswith("{") else f"{{ {text} }}"
+                settings[name] = tomllib.loads(f"{name} = {table}")[name]
+        except (ValueError, RecursionError):
+            raise ValueError(
+                f"--{name} takes a table as a study spells it, {{ NAME = VALUE, ... }}, with text "
+                f"in quotation marks, not {text!r:.100}"
+            ) from None
+    return {key: value for key, value in settings.items() if value is not None}
+
+
+def first_flag(settings: dict[str, Any]) -> str:
+    """The option that gave the first of these settings."""
+    return "--" + next(iter(settings)).replace("_", "-")
 
 
 def check_out(folder: Path) -> None:

@@ -69,19 +69,32 @@ def command(
         bool,
         typer.Option("--finite-mean", help="The scenario file's indices are known to have a mean."),
     ] = False,
+    where: options.Where = None,
+    columns: options.Columns = None,
+    ignore: options.Ignore = None,
+    expect: options.Expect = None,
 ) -> None:
     """Run a study: project its product under each of its models."""
     if csv and (json or ledger is None):
         raise ValueError("--csv prints a ledger: give it with --ledger SCENARIO and without --json")
-    reading = {"academy": academy, "sheet": sheet, "decimal": decimal, "encoding": encoding}
-    settings = reading | {"steps_per_year": steps_per_year, "finite_mean": finite_mean or None}
-    given = {key: value for key, value in settings.items() if value is not None}
+    given = options.scenario_settings(
+        columns,
+        ignore,
+        expect,
+        academy=academy,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        steps_per_year=steps_per_year,
+        finite_mean=finite_mean or None,
+        where=options.row_filter(where),
+    )
     instead = None
     if scenario_file is not None:
         instead = ScenarioFileTable.model_validate({"scenario_file": scenario_file} | given)
     elif given:
-        flag = next(iter(given)).replace("_", "-")
-        raise ValueError(f"--{flag} describes a scenario file: give it with --scenario-file FILE")
+        flag = options.first_flag(given)
+        raise ValueError(f"{flag} describes a scenario file: give it with --scenario-file FILE")
     count = options.whole_count(scenarios)
     if out is not None:
         options.check_out(out)

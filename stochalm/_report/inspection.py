@@ -1,14 +1,13 @@
 """What ``stochalm inspect`` shows: a table's account, and its mapping as a study would write it."""
 
-import json
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from stochalm._report.document import Block, Code, Notice, Table, Text
 from stochalm._report.study.reconciliation import left_over, rows_table, total_text
 from stochalm._studies.files.inspection import Inspection
 from stochalm._studies.record.format import Input
 from stochalm._tables.account import UNUSED, FieldAccount
+from stochalm._tables.rules import as_toml, toml_key
 
 
 def inspection_json(found: Inspection) -> dict[str, object]:
@@ -75,16 +74,6 @@ def _mapping(found: Inspection) -> Iterator[str]:
     yield f"[{found.place}.columns]"
     for name, field in found.account.fields.items():
         is_guess = field.assumed and field.rule.get("unit") != "ones"
-        yield f"{_key(name)} = {_toml(_rule(field))}" + "  # the unit is assumed" * is_guess
+        yield f"{toml_key(name)} = {as_toml(_rule(field))}" + "  # the unit is assumed" * is_guess
     if UNUSED in found.account.columns.values():
         yield from (f'# {name} = "..."' for name in found.account.absent)
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _toml(name)
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(key)} = {_toml(x)}" for key, x in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=not str(value).isprintable())

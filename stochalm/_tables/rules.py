@@ -1,5 +1,7 @@
 """What ``where`` and ``columns`` say: which rows to keep, and which column gives each field."""
 
+import json
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -103,3 +105,17 @@ def parse_choice(name: str, given: object) -> tuple[list[object], bool]:
             f"where.{name} takes a value, a list of values, or {{ not = [...] }}, not {given!r:.60}"
         )
     return values, left_out
+
+
+def toml_key(name: str) -> str:
+    """A name as a key in a study file."""
+    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else as_toml(name)
+
+
+def as_toml(value: object) -> str:
+    """A setting on one line, as a study file would spell it."""
+    if isinstance(value, Mapping):
+        return (
+            "{ " + ", ".join(f"{toml_key(key)} = {as_toml(x)}" for key, x in value.items()) + " }"
+        )
+    return json.dumps(value, ensure_ascii=not str(value).isprintable())

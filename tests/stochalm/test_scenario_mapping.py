@@ -1,6 +1,8 @@
 """Other generators' scenario files: their mappings, their accounts and the doubts about them."""
 
+import json
 import re
+import shlex
 import tomllib
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -312,3 +314,21 @@ product = { kind = "maturity-guarantee", points = [{ term = 2, fund = 100, guara
     for command in (["run", str(study)], ["check", "A"]):
         assert main([*command, "--steps-per-year", "1"]) != 0
         assert "--steps-per-year" in capsys.readouterr().err
+
+
+def test_a_mapping_on_the_command_line_is_in_the_recorded_command(tmp_path, capsys):
+    path, study = tmp_path / "sets.csv", tmp_path / "study.toml"
+    two_sets().rename(columns={INDEX: "S&P 500"}).to_csv(path, index=False)
+    product = 'kind = "maturity-guarantee"\npoints = [{ term = 2, fund = 100, guarantee = 130 }]'
+    study.write_text(f'format = 1\n[product]\n{product}\n[models.A]\npreset = "A"')
+    flags = ["--columns", f'{INDEX} = "S&P 500"', "--where", "set=base", "--ignore", "seed"]
+    flags += ["--expect", "{ rows = 100 }"]
+    assert main(["run", str(study), "--scenario-file", str(path), *flags, "--json"]) == 0
+    first = json.loads(capsys.readouterr().out)
+    assert first["inputs"][-1]["rows_used"] == 100
+    assert main([*shlex.split(first["command"])[1:], "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["inputs"] == first["inputs"]
+    assert main(["check", str(path), *flags]) == 0
+    assert "4 scenarios of 2 years" in capsys.readouterr().out
+    assert main(["check", str(path), "--columns", "time = months"]) != 0
+    assert "--columns takes a table" in capsys.readouterr().err

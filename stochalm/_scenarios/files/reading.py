@@ -165,14 +165,14 @@ class ScenarioFile:
                 block, unreadable=self._refusals, means_unknown=not self._finite_mean
             )
         self._take_note(file.notes)
-        settle(account := file.account, self._options)
+        settle(account := replace(file.account, notes=self.notes), self._options)
         lost = [note for note in file.notes if isinstance(note, RowsNote)] if file.skipped else []
         if lost and self._account is None and "rows" not in (self._options.get("expect") or {}):
             warn(
                 f"{self.path}: {' '.join(lost)} If the rows are right, say so: "
                 f"expect = {{ rows = {account.rows_used} }}."
             )
-        self._account = replace(account, notes=self.notes)
+        self._account = account
 
     def _look_for_slip(self, block: Scenarios) -> None:
         if not self._has_warned and (slip := find_slip(block)):

@@ -1,7 +1,5 @@
 """Signs that a well-formed scenario file holds other units, codes or slips."""
 
-import json
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -15,7 +13,7 @@ from stochalm._scenarios.scenarios import Scenarios
 from stochalm._support import Array
 from stochalm._tables import is_negative_code, name_words, quoted
 from stochalm._tables.account import Account
-from stochalm._tables.rules import UNITS
+from stochalm._tables.rules import UNITS, as_toml, toml_key
 
 _LONGEST_USUAL_HORIZON = 100
 _HIGHEST_USUAL_RATE = 0.25
@@ -30,19 +28,9 @@ _FEWEST_MOVES = 10
 _INCOME = {"income", "dividend", "dividends", "div", "coupon"}
 
 
-def _toml(value: object) -> str:
-    if not isinstance(value, Mapping):
-        return json.dumps(value, ensure_ascii=False)
-    return "{ " + ", ".join(f"{_toml_key(key)} = {_toml(x)}" for key, x in value.items()) + " }"
-
-
-def _toml_key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) else _toml(name)
-
-
 def setting(account: Account, name: str, unit: str) -> str:
     """The entry of ``columns`` that gives a field this unit."""
-    return f"columns.{_toml_key(name)} = {_toml({**account.fields[name].rule, 'unit': unit})}"
+    return f"columns.{toml_key(name)} = {as_toml({**account.fields[name].rule, 'unit': unit})}"
 
 
 def _is_open(account: Account, name: str) -> bool:
@@ -100,8 +88,8 @@ def unit_doubts(block: Scenarios, account: Account) -> Iterator[str]:
         yield (
             f"There is no {WEALTH}, and {quoted(name)} is read as it stands, but it looks like "
             f"each step's return. To compound it, set columns = "
-            f"{_toml(mapping | _proposal(block, account, name, unit))}. If it is not needed, list "
-            'it in ignore; the unit "fraction" keeps it as it is.'
+            f"{as_toml(mapping | _proposal(block, account, name, unit))}. If it is not needed, "
+            'list it in ignore; the unit "fraction" keeps it as it is.'
         )
 
 
@@ -223,7 +211,7 @@ def _change_of_base(block: Scenarios, account: Account, name: str) -> Iterator[s
                     "column": rule["column"],
                     "values": {f"{before:.15g}": float(f"{base:g}")},
                 }
-                advice += f", as columns.{_toml_key(name)} = {_toml(mended)} would"
+                advice += f", as columns.{toml_key(name)} = {as_toml(mended)} would"
             yield (
                 f"{name} leaps from {before:g} to {after:g} at time {block.time[step + 1]:g}, and "
                 f"does the like in {leaps[:, step].sum():,} of the first {count:,} scenarios. If "

@@ -17,6 +17,7 @@ from stochalm._studies.files.sources import Source, build_product, build_source,
 from stochalm._studies.files.toml_files import read_toml
 from stochalm._support import warn
 from stochalm._tables.account import Account, collecting
+from stochalm._tables.rules import as_toml
 from stochalm.checks._calibration_points import STANDARDS, Point, read_points
 from stochalm.models import Model
 from stochalm.products import Product
@@ -106,14 +107,27 @@ def load_study(study: str | os.PathLike[str], instead: ScenarioFileTable | None 
             with cautions.about(label):
                 sources[label] = build_source(table, inputs, ["models", label])
     if instead is not None:
-        for key, value in ({"scenario_file": ""} | instead.model_dump(exclude_none=True)).items():
-            arguments += [f"--{key.replace('_', '-')}", value]
+        arguments += _as_flags(instead)
         with cautions.about(_FILE_MODEL):
             sources[_FILE_MODEL] = file_source(instead, replace(inputs, folder=Path()))
         if file.sweep or file.attribution or file.uncertainty:
             cautions.add(_FILE_MODEL, "the analyses of the study's own models are left out")
         file = file.replace(sweep=(), attribution=(), uncertainty=())
     return Study(name, arguments, text, document, file, product, sources, inputs, cautions, points)
+
+
+def _as_flags(table: ScenarioFileTable) -> Iterator[str]:
+    """The options of ``stochalm run`` that give these settings."""
+    settings = table.model_dump(exclude_defaults=True)
+    for key in dict.fromkeys(["scenario_file", *settings]):
+        value = settings[key]
+        flag, values = f"--{key.replace('_', '-')}", value if isinstance(value, tuple) else [value]
+        if key == "where":
+            values = [f"{column}={each}" for column in value for each in value[column]]
+        for each in values:
+            yield flag
+            if each is not True:
+                yield each if isinstance(each, str) else as_toml(each)
 
 
 def _calibration_points(file: StudyFile, inputs: Inputs) -> list[Point]:
