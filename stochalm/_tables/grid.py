@@ -41,6 +41,8 @@ class Grid:
     """The refusal for each column that has a cell of unknown value, or the wrong length."""
     dates_across: str = ""
     """If dates run across the top, the refusal for a caller that wants a series."""
+    titles: Sequence[str] = ()
+    """The lines above the header that label no column."""
 
     @classmethod
     def from_columns(cls, source: str, columns: Sequence[TypedColumn]) -> Self:
@@ -88,13 +90,14 @@ class Grid:
         check_size(source, cells=width * len(body))
         header += [""] * (width - len(header))
         columns = [[cells[i] if i < len(cells) else "" for cells in body] for i in range(width)]
-        label_rows = [cells + [""] * (width - len(cells)) for cells in layout.label_rows()]
+        labelling = layout.label_rows()
+        label_rows = [cells + [""] * (width - len(cells)) for cells in labelling]
         repeats = Counter(map(key, filter(None, header)))
         if max(repeats.values(), default=1) > 1:
             # A label over a group of columns is written above the first of them only.
             place = next((i for i, row in enumerate(label_rows) if row[1:] == header[1:]), 0)
             for row in label_rows[:place]:
-                for i in range(2, width):
+                for i in range(1 if repeats[key(header[0])] > 1 else 2, width):
                     row[i] = row[i] or row[i - 1]
         above = [[cells[i] for cells in label_rows if cells[i]] for i in range(width)]
         # Some exports name the date column on a line of its own, under the other names.
@@ -120,6 +123,7 @@ class Grid:
                 names[i]: f"{source}, row {row}, column {quoted(names[i])}: {cause}"
                 for i, (row, cause) in unknown.items()
             },
+            titles=[" ".join(cells) for _, cells in layout.above if cells not in labelling],
         )
         if numbers[0] == layout.first_row:
             return replace(grid, dates_across=_dates_across(grid, layout.header, body))
@@ -238,6 +242,20 @@ def read_grid(path: Path, options: ReadOptions, notes: list[str], skipped: Count
         if comma := next((cell for cell in cells if "," in cell and is_number(cell)), None):
             notes.append(f"Read each line, such as {quoted(comma)}, as one number.")
     return grid
+
+
+def read_rows(path: Path, options: ReadOptions) -> Iterator[Row]:
+    """Every row of a text file or a sheet, for a reader that knows the layout itself."""
+    check_options(options)
+    kind = file_format(path)
+    check_size(path, size=path.stat().st_size)
+    if kind == "text":
+        file = TextFile.inspect(path, options, [])
+        check_size(path, cells=file.count_cells())
+        with file.open() as stream:
+            yield from TextRows(file, stream)
+    elif kind != "parquet":
+        yield from read_sheet(path, kind, options.get("sheet"), []).rows
 
 
 def _sheet_grid(source: str, sheet: Sheet, notes: list[str], skipped: Counter[str]) -> Grid:

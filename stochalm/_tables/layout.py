@@ -255,7 +255,9 @@ class Layout:
             is_detail = (
                 cells[0] and not any(cells[2:]) and not (spans or says_percent(_cell(cells, 1)))
             )
-            is_title = sum(map(bool, cells)) == 1
+            # Where spaces part the cells, a title has one for each of its words.
+            runs_on = number < adjoining and all(cells) and len(cells) > len(header)
+            is_title = sum(map(bool, cells)) == 1 or runs_on
             if (number >= adjoining or spans) and not (
                 in_key or misplaces or is_detail or is_title
             ):

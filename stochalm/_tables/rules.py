@@ -22,6 +22,7 @@ UNITS: dict[str, tuple[tuple[Dimension, ...], Fraction]] = {
     "per-thousand": (("rate",), Fraction(1, 1000)),
     "bps": (("rate",), Fraction(1, 10_000)),
     "per-100000": (("rate",), Fraction(1, 100_000)),
+    "per-million": (("rate",), Fraction(1, 10**6)),
     "ones": (("money", "count"), Fraction(1)),
     "thousands": (("money", "count"), Fraction(1000)),
     "millions": (("money", "count"), Fraction(10**6)),
