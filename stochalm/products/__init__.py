@@ -11,7 +11,7 @@ from stochalm.products._deferred_annuity.policy_rules import CompetitorRate, Cre
 from stochalm.products._deferred_annuity.product import DeferredAnnuity
 from stochalm.products._guarantee.points import ModelPoint
 from stochalm.products._guarantee.product import MaturityGuarantee
-from stochalm.products._mortality import AgeTable, Makeham
+from stochalm.products._mortality import AgeTable, ImprovementScale, Makeham
 from stochalm.products._variable_annuity import DynamicLapse, VariableAnnuity, VariableAnnuityPoint
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "Crediting",
     "DeferredAnnuity",
     "DynamicLapse",
+    "ImprovementScale",
     "Lapse",
     "Makeham",
     "Market",

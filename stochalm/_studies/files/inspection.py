@@ -16,7 +16,7 @@ from stochalm._tables import CheckedHistory, InputTable, ReadOptions, account_of
 from stochalm._tables.account import Account, collecting
 from stochalm._tables.messages import UnmappedError
 from stochalm.products._mortality import IMPROVEMENT, MORTALITY, as_rates
-from stochalm.products._mortality.columns import Purpose
+from stochalm.products._mortality.purposes import Purpose
 
 _HISTORY_FIELDS = (("price", "dividend"), ("rate",), ("yield_pct",))
 

@@ -1,33 +1,26 @@
-"""Ages and rates as a file lists them, and the checks that every format shares."""
+"""What a set of rates is for, and the fields of a table of them."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
-import numpy as np
+from stochalm._tables import TableField
 
-from stochalm._support import Array
-from stochalm.products._mortality.basis import Sex
-from stochalm.products._mortality.rates import OLDEST_AGE, AgeTable
-
-SEX_WORDS: dict[str, Sex] = {
-    **dict.fromkeys(("male", "males", "m", "man", "men"), "male"),
-    **dict.fromkeys(("female", "females", "f", "woman", "women"), "female"),
-}
+# Ages and years have no unit to convert, since a cell may be a label such as '110+'.
+AGE = TableField(("age", "attained age", "age x", "exact age", "age years", "x", "Row\\Column"))
+SEX = TableField(("sex", "gender", "geschlecht", "sexe", "sexo"))
+YEAR = TableField()
 
 
 @dataclass(frozen=True)
 class Purpose:
-    """What a set of rates is for, and the values that they may take."""
+    """Rates from ``least`` to ``greatest`` are possible."""
 
     name: str
     least: float
     greatest: float
-    takes_law: bool
-    #: What a table may call its column of rates, in order of preference.
-    spellings: tuple[str, ...]
-    #: A pattern for the names of other rates, which a table's only column may hold instead.
+    rate: TableField
+    """Declares the fields ``rate``, ``male`` and ``female``."""
     others: str
+    """A pattern for the names of other rates, which a table's only column may hold instead."""
 
     def fault(self, rate: float) -> str | None:
         if self.least <= rate <= self.greatest:
@@ -35,63 +28,27 @@ class Purpose:
         return f"a {self.name} rate must be from {self.least:g} to {self.greatest:g}, not {rate:g}"
 
 
+# The usual range is for one rate at every age. What is usual in a table depends on its ages.
 MORTALITY = Purpose(
     "mortality",
     0,
     1,
-    True,
-    ("qx", "q", "mortality", "mortality rate", "death probability", "rate"),
-    "improv|scale|^gx?$|lapse|surrender|surviv|central|force|hazard",
+    TableField(
+        (
+            *("qx", "q", "mortality", "mortality rate", "death probability", "rate"),
+            *("probability of death", "probability of dying", "sterbewahrscheinlichkeit"),
+        ),
+        "rate",
+        (2e-5, 0.1),
+        prefix="rate",
+    ),
+    "improv|scale|^gx?$|lapse|surrender|surviv(?!or$)|central|force|hazard|überleb|expect",
 )
 # No published scale comes near these limits, and most scales in percent pass them.
 IMPROVEMENT = Purpose(
     "yearly improvement",
     -0.2,
     0.2,
-    False,
-    ("improvement", "gx", "g", "scale", "rate"),
-    "^qx?$|^(mortality|death)(rate|probability)?$|lapse|surrender|surviv",
+    TableField(("improvement", "gx", "g", "scale", "rate"), "rate", (0.0005, 0.1), prefix="rate"),
+    "^q[xy]?$|^(mortality|death)(rate|probability)?$|lapse|surrender|surviv",
 )
-
-
-def age_table(
-    ages: Array,
-    rates: Array,
-    purpose: Purpose,
-    error: Callable[[int, bool, str], ValueError],
-) -> AgeTable:
-    """The table, whatever the order of its rows. Missing rates may stand only at either end.
-
-    ``error`` makes a refusal from a position, whether the age is at fault, and the cause.
-    """
-    for position, (age, rate) in enumerate(zip(ages.tolist(), rates.tolist(), strict=True)):
-        if not (0 <= age <= OLDEST_AGE and age.is_integer()):
-            cause = f"an age must be a whole number from 0 to {OLDEST_AGE}, not {age:g}"
-            raise error(position, True, cause)
-        if not np.isnan(rate) and (fault := purpose.fault(rate)):
-            raise error(position, False, fault + _hint_of_units(rate, purpose))
-    order: Sequence[int] = np.argsort(ages, kind="stable").tolist()
-    for before, position in pairwise(order):
-        if ages[position] == ages[before]:
-            cause = (
-                f"age {ages[position]:g} appears again; there must be one rate for each age, "
-                "so rates by duration or by calendar year cannot be used"
-            )
-            raise error(position, True, cause)
-    known = np.flatnonzero(~np.isnan(rates[order]))
-    if not known.size:
-        raise error(0, False, "there are no rates")
-    order = order[known[0] : known[-1] + 1]
-    for before, position in pairwise(order):
-        if ages[position] != ages[before] + 1:
-            cause = f"age {ages[before] + 1:g} is missing; a rate is needed for every age"
-            raise error(position, True, cause)
-        if np.isnan(rates[position]):
-            raise error(position, False, f"the rate at age {ages[position]:g} is missing")
-    return AgeTable(first_age=int(ages[order[0]]), rates=tuple(rates[order].tolist()))
-
-
-def _hint_of_units(rate: float, purpose: Purpose) -> str:
-    if rate < 0 == purpose.least:
-        return ""
-    return "; if the rates are in percent or per thousand, set per = 100 or per = 1000"

@@ -1,10 +1,10 @@
-"""Yearly rates by whole age: a table, or Makeham's law."""
+"""Yearly rates by whole age: a table, a scale by calendar year, or Makeham's law."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from stochalm._support import Array, Parameters
 
@@ -28,6 +28,39 @@ class AgeTable(Parameters):
     @property
     def last_age(self) -> int:
         """The age of the last rate."""
+        return self.first_age + len(self.rates) - 1
+
+
+class ImprovementScale(Parameters):
+    """Yearly rates of improvement in mortality by whole age and calendar year.
+
+    The rate for a year is the share by which mortality falls from the year before. The last year's
+    rates hold for all later years.
+
+    Examples
+    --------
+    >>> rates = [(0.004, 0.008, 0.01), (0.005, 0.009, 0.01)]
+    >>> ImprovementScale(first_age=60, first_year=2024, rates=rates).last_age
+    61
+    """
+
+    first_age: int = Field(ge=0, le=OLDEST_AGE, description="Age of the first row, in years.")
+    first_year: int = Field(ge=1800, le=2500, description="Calendar year of the first column.")
+    rates: tuple[tuple[Annotated[float, Field(gt=-1, le=1)], ...], ...] = Field(
+        min_length=1,
+        repr=False,
+        description="A row for each age, with a fraction for each calendar year.",
+    )
+
+    @model_validator(mode="after")
+    def _is_rectangular(self) -> Self:
+        if not self.rates[0] or len(set(map(len, self.rates))) > 1:
+            raise ValueError("every age needs a rate for each of the same years")
+        return self
+
+    @property
+    def last_age(self) -> int:
+        """The age of the last row."""
         return self.first_age + len(self.rates) - 1
 
 

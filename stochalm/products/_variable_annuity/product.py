@@ -9,7 +9,13 @@ from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Literal, Self, Unpack
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from stochalm._measures import Estimate
 from stochalm._measures.run_outcomes import Sides
@@ -24,10 +30,12 @@ from stochalm.products._books.table import points_field, read_points
 from stochalm.products._mortality import (
     IMPROVEMENT,
     MORTALITY,
+    Checked,
     Makeham,
     Mortality,
     Rates,
     as_rates,
+    serving,
 )
 from stochalm.products._projection import Projection
 from stochalm.products._variable_annuity import ledger, valuation
@@ -97,8 +105,9 @@ class VariableAnnuity(Product):
     )
     improvement: Rates = Field(
         default=0.0,
-        description="Share by which each rate of death falls a year: the path of a scale by age, "
-        "or one rate for every age; or one of these for each of male and female.",
+        description="Share by which each rate of death falls a year: the path of a scale by age or "
+        "by age and calendar year, or one rate for every age; or one of these for each of male and "
+        "female.",
     )
     improvement_years: float = Field(
         default=0.0,
@@ -116,6 +125,13 @@ class VariableAnnuity(Product):
         default_factory=DynamicLapse,
         description="How lapse rates respond to the value of the guarantees.",
     )
+    valuation_year: int | None = Field(
+        default=None,
+        ge=1800,
+        le=2500,
+        description="Calendar year of the projection's first year, for an improvement scale by "
+        "calendar year. The mortality table's own year is this less improvement_years.",
+    )
 
     @field_validator("mortality", "improvement", mode="before")
     @classmethod
@@ -130,13 +146,35 @@ class VariableAnnuity(Product):
         rates = Mortality(info.data.get("mortality", 0.0), info.data.get("improvement", 0.0))
         return points_field(value, info, BOOK, check=partial(missing_rates, rates))
 
-    @model_validator(mode="after")
-    def _has_rates_for_every_point(self) -> Self:
-        rates = Mortality(self.mortality, self.improvement)
-        for number, point in enumerate(self.points, 1):
-            if fault := missing_rates(rates, point):
-                raise ValueError(f"model point {number}: {fault[1]}")
-        return self
+    @model_validator(mode="wrap")
+    @classmethod
+    def _has_rates_for_every_point(
+        cls, given: object, validate: ModelWrapValidatorHandler[Self]
+    ) -> Self:
+        with serving() as sexes:
+            product = validate(given)
+            rates = _mortality_of(product)
+            rates.check_years()
+            for number, point in enumerate(product.points, 1):
+                if fault := missing_rates(rates, point):
+                    raise ValueError(f"model point {number}: {fault[1]}")
+                sexes.add(point.sex)
+        return product
+
+    def replace(self, **changes: object) -> Self:
+        """A copy with some fields changed, checked like a new value.
+
+        Parameters
+        ----------
+        **changes
+            New values, by the names of their fields.
+
+        Returns
+        -------
+        Self
+        """
+        kept = self.model_fields_set & {"mortality", "improvement"}
+        return super().replace(**{name: Checked(getattr(self, name)) for name in kept} | changes)
 
     @classmethod
     def from_table(
@@ -149,6 +187,7 @@ class VariableAnnuity(Product):
         improvement_years: float = 0.0,
         discount_rate: float = 0.04,
         dynamic_lapse: DynamicLapse | Mapping[str, float] | None = None,
+        valuation_year: int | None = None,
         **options: Unpack[ReadOptions],
     ) -> Self:
         """Read a book from a table with one row a model point.
@@ -160,7 +199,7 @@ class VariableAnnuity(Product):
             years, and ``share_NAME`` is the share of the fund in the index series NAME.
         mortality, mortality_multiplier, improvement, improvement_years
             The fields of those names. A table of rates may also be a DataFrame.
-        discount_rate, dynamic_lapse
+        discount_rate, dynamic_lapse, valuation_year
             The fields of those names.
         **options
             Those of ``read_table``, such as ``sheet`` and ``decimal``, for reading ``table``.
@@ -183,28 +222,29 @@ class VariableAnnuity(Product):
         >>> VariableAnnuity.from_table(book, mortality_multiplier=0.9).horizon()
         10
         """
-        rates = Mortality(
-            Makeham() if mortality is None else as_rates(mortality, MORTALITY),
-            as_rates(improvement, IMPROVEMENT),
-        )
+        with serving() as sexes:
+            rates = Mortality(
+                Makeham() if mortality is None else as_rates(mortality, MORTALITY),
+                as_rates(improvement, IMPROVEMENT),
+            )
+            points = read_points(table, options, BOOK, check=partial(missing_rates, rates))
+            sexes.update(point.sex for point in points)
         return cls.model_validate(
             {
-                "points": read_points(table, options, BOOK, check=partial(missing_rates, rates)),
-                "mortality": rates.rates,
+                "points": points,
+                "mortality": Checked(rates.rates),
                 "mortality_multiplier": mortality_multiplier,
-                "improvement": rates.improvement,
+                "improvement": Checked(rates.improvement),
                 "improvement_years": improvement_years,
                 "discount_rate": discount_rate,
                 "dynamic_lapse": dynamic_lapse or DynamicLapse(),
+                "valuation_year": valuation_year,
             }
         )
 
     @derived
     def _book(self) -> Book:
-        mortality = Mortality(
-            self.mortality, self.improvement, self.mortality_multiplier, self.improvement_years
-        )
-        return Book.of(self.points, mortality, self.dynamic_lapse)
+        return Book.of(self.points, _mortality_of(self), self.dynamic_lapse)
 
     def __repr_args__(self) -> list[tuple[str | None, object]]:
         return [("points", Unquoted(f"<{self._contents()}>")), *super().__repr_args__()]
@@ -407,3 +447,13 @@ class VariableAnnuity(Product):
 
     def _monthly(self, scenarios: Scenarios) -> Scenarios:
         return scenarios.on_grid(self._years_needed(), self.steps_per_year)
+
+
+def _mortality_of(product: VariableAnnuity) -> Mortality:
+    return Mortality(
+        product.mortality,
+        product.improvement,
+        product.mortality_multiplier,
+        product.improvement_years,
+        product.valuation_year,
+    )

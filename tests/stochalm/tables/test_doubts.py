@@ -168,8 +168,7 @@ def test_a_note_on_the_source_does_not_date_a_history(samples, extra):
 
 def test_a_numbered_header_directly_under_the_details_of_an_export(saved):
     path = saved("Table Name:,Made up\nIncrement:,1\nRow\\Column,1\n60,.01\n61,.02\n62,.03\n")
-    with warns("Skipped 2 rows above"):
-        book = alm.VariableAnnuity.from_table({"age": 60, "term": 2, "fund": 1}, mortality=path)
+    book = alm.VariableAnnuity.from_table({"age": 60, "term": 2, "fund": 1}, mortality=path)
     assert book.mortality.rates == (0.01, 0.02, 0.03)
 
 

@@ -89,7 +89,6 @@ def test_the_rate_changes_on_the_birthday():
         (xtbml(before=SELECT), {"column": "ultimate"}),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*Skipped")
 def test_ways_to_write_one_table(read, text, options):
     table = read(text, **options)
     assert table.first_age == 60
@@ -179,12 +178,12 @@ def test_a_table_given_for_the_other_sex_is_doubted(tmp_path):
 
 def test_improvement_scales(read):
     assert read(xtbml(content="Projection Scale"), "improvement") == TABLE
-    assert read("age,scale\n60,-0.01\n61,0\n", "improvement").rates == (-0.01, 0)
+    assert read("age,scale\n60,-0.01\n61,0.01\n62,0\n", "improvement").rates == (-0.01, 0.01, 0)
     with pytest.raises(ValueError, match="holds 'Annuitant Mortality'"):
         read(xtbml(), "improvement")
     with pytest.raises(ValueError, match=r"row 2, .* not 1\.5"):
         read("age,scale\n60,1.5\n61,1\n", "improvement")
-    with pytest.raises(ValueError, match="by duration or year"):
+    with pytest.raises(ValueError, match="set valuation_year"):
         read("age,2020,2021\n60,.01,.01\n61,.01,.01\n62,.01,.01\n", "improvement")
 
 
@@ -210,7 +209,7 @@ def test_a_policy_without_a_rate_is_refused(point, fields, cause):
 
 
 def test_a_table_that_ends_at_one_is_closed_whatever_the_multiplier():
-    closed = AgeTable(first_age=60, rates=(0.5, 1))
+    closed = {"first_age": 60, "rates": (0.5, 1), "per": 1}
     annuity = product({"term": 2}, mortality=closed, mortality_multiplier=0.5)
     assert yearly_rates(annuity) == pytest.approx([0.25, 1])
     assert product({"term": 30}, mortality=closed).horizon() == 30
