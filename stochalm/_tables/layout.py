@@ -81,7 +81,12 @@ class _ColumnRoles:
     def is_mistyped(self, cells: list[str]) -> bool:
         """Whether a row that is not solid seems meant as data."""
         filled = [cell for cell in cells if cell]
-        if any(map(self.is_total, filled)) or filled[0].endswith(":") or _is_comment(cells):
+        is_nil = _cell(cells, self.key) != "" and is_missing(_cell(cells, self.key))
+        if (
+            (any(map(self.is_total, filled)) and not is_nil)
+            or filled[0].endswith(":")
+            or _is_comment(cells)
+        ):
             return False
         if self.values(cells):
             return True

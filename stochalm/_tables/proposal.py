@@ -36,7 +36,7 @@ _YEARS_IN_UNIT = _sizes(
 # The words that may follow a name, each with what it multiplies the values by.
 _UNIT_WORDS: dict[Dimension | None, dict[str, Fraction]] = {
     "years": _YEARS_IN_UNIT,
-    "count": {},
+    "count": _sizes({"000 000s thousand thousands": 1000}),
     "money": _sizes(
         {
             f"{_CURRENCIES} dollars euros pounds {_YEARLY}": 1,
@@ -159,7 +159,9 @@ def _named(table: InputTable, unused: list[str], name: str, declared: TableField
         for same in (name_key, str):
             exact = {x: matches[x] for x in matches if same(_bare(x)) == same(spelling)}
             matches = exact or matches
-        if len(matches) > 1:
+        # Of one figure in two units, the years or the percentages are taken.
+        usual = {x: units for x, units in matches.items() if units in (["years"], ["pct"])}
+        if len(matches := usual or matches) > 1:
             raise UnmappedError(
                 f"{table.grid.source}: {spelling!r} could be any of the columns "
                 f"{some_of(matches)}; say which with columns.{name}"

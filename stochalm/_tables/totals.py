@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -27,6 +27,14 @@ _SUSPECT = re.compile(rf"\b{_SUM}\b|^({_STATISTIC}):?$", re.IGNORECASE)
 _BARE = re.compile(rf"({_SUM}|{_STATISTIC}):?", re.IGNORECASE)
 _ENDS_IN_SUM = re.compile(rf"\b{_SUM}\W*$", re.IGNORECASE)
 _STEMS = ("tota", "sum", "gesamt", "av", "me", "min", "max", "count", "st")
+_STATISTICS: dict[str, Callable[..., Array]] = {
+    **dict.fromkeys(("ave", "avg", "mea"), np.mean),
+    **dict.fromkeys(("std", "sta"), np.std),
+    "med": np.median,
+    "min": np.min,
+    "max": np.max,
+    "cou": np.count_nonzero,
+}
 # A label that so many rows bear without adding up is the name of a fund or a plan.
 _TRIALS_A_LABEL = 3
 # Each trial reads a block of rows, so a long table with many such names gets only so many.
@@ -38,7 +46,7 @@ _ROUNDING = 1e-3
 def without_totals(table: InputTable) -> InputTable:
     """The table less each row that is labelled as a total and adds up as one."""
     labels = _suspects(table)
-    if not labels or len(labels) == len(table) or (values := _numbers(table)) is None:
+    if not labels or (values := _numbers(table)) is None:
         return table
     is_total, failures = np.zeros(len(table), dtype=bool), Counter[str]()
     suspects = np.array(sorted(labels))
@@ -50,9 +58,10 @@ def without_totals(table: InputTable) -> InputTable:
         blocks = (values[rows] for rows in _blocks(row, suspects, is_total))
         is_total[row] = any(adds_up(values[row], block, strict=strict) for block in blocks)
         failures.update([] if is_total[row] else [label])
-    for row in _at_either_end(labels, len(table)):
-        if not is_total[row] and _BARE.fullmatch(labels[row]) and not failures[labels[row]] > 1:
-            is_total[row] = _is_summary(table, row, labels[row], values, suspects)
+    bare = {row: x for row, x in labels.items() if _BARE.fullmatch(x) and failures[x] <= 1}
+    if len(others := np.delete(values, [*bare, *np.flatnonzero(is_total)], axis=0)):
+        for row in _at_either_end(bare, len(table)):
+            is_total[row] = is_total[row] or _is_summary(table, row, bare, values[row], others)
     if not is_total.any():
         return table
     rows = [table.grid.rows[i] for i in np.flatnonzero(is_total).tolist()]
@@ -132,24 +141,20 @@ def _at_either_end(labels: dict[int, str], count: int) -> Iterator[int]:
 
 
 def _is_summary(
-    table: InputTable, row: int, label: str, values: Array, suspects: NDArray[np.intp]
+    table: InputTable, row: int, bare: dict[int, str], own: Array, others: Array
 ) -> bool:
     """For a row at the edge that is called just 'Total' or 'Max', and is no sum of the rest."""
-    others = np.nan_to_num(np.delete(values, suspects, axis=0))
-    own, place = values[row], f"Row {table.grid.rows[row]}, {quoted(label)},"
-    with np.errstate(all="ignore"):
-        figures = [f(others, axis=0) for f in (np.mean, np.median, np.min, np.max, np.std)]
-        figures += [
-            figures[-1] * np.sqrt(len(others) / max(1, len(others) - 1)),
-            0 * own + len(others),
-        ]
-        is_statistic = (np.abs(own - np.array(figures)) <= 0.02 * np.abs(own)).sum(axis=1)
-    is_sum = bool(_ENDS_IN_SUM.search(label))
-    if not is_sum and is_statistic.max() == np.count_nonzero(~np.isnan(own)):
-        return True
-    [names] = [cells for cells in table.grid.columns.values() if cells[row] == label][:1]
-    stands_apart = sum(map(bool, names)) <= len(suspects) or bool(np.isnan(own).any())
-    if stands_apart or (is_sum and (own > others.max(axis=0)).any()):
+    label, others = bare[row], np.nan_to_num(others)
+    if statistic := _STATISTICS.get(label[:3].lower()):
+        with np.errstate(all="ignore"):
+            agrees = np.abs(own - statistic(others, axis=0)) <= 0.02 * np.abs(own)
+        if agrees.sum() >= 0.7 * np.isfinite(own).sum():
+            return True
+    names = next(cells for cells in table.grid.columns.values() if cells[row] == label)
+    is_like_a_sum = _ENDS_IN_SUM.search(label) and not (own <= others.max(axis=0)).all()
+    place = f"Row {table.grid.rows[row]}, {quoted(label)},"
+    # A name such as Max stands among other names.
+    if is_like_a_sum or not any(x for i, x in enumerate(names) if i not in bare):
         table.note(RowsNote(f"{place} does not agree with the others; see that none is lost."))
         return True
     table.note(RowsNote(f"{place} does not sum up the other rows, so it was kept as one of them."))

@@ -64,7 +64,7 @@ def test_a_unit_in_the_header_is_obeyed(saved, header, cell, field, value):
         ("fund,term\n3,6\n4,7\n\nnull,5\n", "row 5, column 'fund'"),
         ("term (quarters),premium\n8,1\n", "unit of column 'term"),
         ("term,premium\nyears,monthly\n5,1\n", "unit of column .* is not known"),
-        ("term (years),term (months),premium\n5,60,1\n", "could be any of"),
+        ("term (yrs),term (months),premium\n5,60,1\n", "could be any of"),
         ("term,fund,fund\n5,1,2\n", "could be any of"),
         ("term,fund,guarantee\n5,100,90%\n", "row 2, column 'guarantee'.*percentage"),
         ("term,premium\n180,1\n", r"add '\(months\)'"),

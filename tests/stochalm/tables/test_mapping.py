@@ -123,6 +123,8 @@ SOUTH = "South,8,50,8000,9000\nSouth,10,70,7000,9000\n"
         f"Total all regions,30,320,33000,38000\n{NORTH}{SOUTH}",
         f"Summe Nord,6,200,9000,10000\n{NORTH}Summe Süd,9,120,7500,9000\n{SOUTH}",
         f"{NORTH}{SOUTH}Grand total,7,320,2690000,3080000\n",
+        f"{NORTH}{SOUTH}".replace("North", "Total Return").replace("South", "Total Return")
+        + "Total,,320,33000,38000\n",
         f"{NORTH}{SOUTH}Average,7.5,80,8250,9500\n",
         f"{NORTH}{SOUTH}Total,30,999,33333,38888\n",
     ],
@@ -286,3 +288,16 @@ def test_a_stated_unit_of_yields_is_obeyed(field):
         own, shocks="normal", columns={field: {"column": "Y", "unit": "bps"}}
     )
     assert fitted.curve.rates[0] == pytest.approx(plain["yield_pct"].iloc[-1] / 100)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "term years,term_months,fund,charge (bps),charge (%)\n5,60,9,150,1.5\n",
+        "premium,fund name,term,fund,charge\n-,Total Return,5,9,1.5%\n7,A,6,9,1%\n8,B,9,9,1%\n",
+    ],
+)
+def test_other_books_that_the_first_release_read(saved, text):
+    with warnings.catch_warnings(action="ignore"):
+        point = read_book(saved(text)).points[0]
+    assert (point.term, point.fund, point.charge) == (5, 9, 0.015)
