@@ -14,6 +14,8 @@ from stochalm.products._mortality.basis import Sex
 from stochalm.products._mortality.purposes import IMPROVEMENT, Purpose
 
 _SEXES: tuple[Sex, ...] = ("male", "female")
+# Two bases for the same lives differ by less than this factor.
+_ALIKE = 20
 _RATE_FIELD = re.compile(r"(rate|male|female)(?:_(\d{4}))?")
 
 
@@ -132,25 +134,27 @@ def _proposed(
         return [RateColumn(name, sex, year) for name, year in years.items()]
     if len(names) > 1 and any(map(headers.is_select, names)):
         return []
-    found = _spelled(names, purpose) or [
-        name
-        for name in names
-        if not headers.is_other(name, purpose)
-        or (headers.bare(name) == "deaths" and headers.stated_per(table, name))
-    ]
-    is_clear = len(found) == 1 and (len(names) == 1 or _is_like_rates(table, found[0], purpose))
-    return [RateColumn(found[0], sex)] if is_clear else []
+    if len(names) > 1:
+        return [RateColumn(name, sex) for name in _spelled(names, purpose)]
+    is_per_lives = headers.bare(names[0]) == "deaths" and headers.stated_per(table, names[0])
+    is_clear = is_per_lives or not headers.is_other(names[0], purpose)
+    return [RateColumn(names[0], sex)] if is_clear else []
 
 
-def _is_like_rates(table: InputTable, name: str, purpose: Purpose) -> bool:
-    """By its name, or else by its values."""
-    if _spelled([name], purpose) or any(holds_words(name, x) for x in purpose.rate.spellings):
+def _is_like(table: InputTable, name: str, chosen: str, purpose: Purpose) -> bool:
+    """Whether a column is named for such rates as the chosen one, or has values of their size."""
+    if any(holds_words(name, spelling) for spelling in ("qy", *purpose.rate.spellings)):
         return True
     try:
-        values = table.numbers(name) / (headers.stated_per(table, name) or 1)
+        own, other = (np.abs(table.numbers(x)) for x in (name, chosen))
     except ValueError:
         return False
-    return bool(np.all(~(np.abs(values) > purpose.greatest)) and np.any(values % 1 > 0))
+    both = (own > 0) & (other > 0)
+    if not (both.any() and (own[both] % 1).any()):
+        return False
+    per = [headers.stated_per(table, x) or 1 for x in (name, chosen)]
+    ratio = np.median(own[both]) / np.median(other[both]) * per[1] / per[0]
+    return bool(1 / _ALIKE < ratio < _ALIKE)
 
 
 def _unclear(
@@ -190,7 +194,7 @@ def _doubt_rivals(
         if name not in used
         and not headers.is_other(name, purpose)
         and not (chosen[0].sex and re.search(r"unisex|total|both|all|persons", headers.bare(name)))
-        and _is_like_rates(table, name, purpose)
+        and _is_like(table, name, used[0], purpose)
     ]
     if rivals and table.options.get("ignore") != "rest":
         women = [x for x in rivals if headers.bare(x) == "qy" and not chosen[0].sex]

@@ -457,3 +457,13 @@ def test_a_scale_with_a_sheet_for_each_sex_is_stored_whole(saved):
     )
     assert pickle.loads(pickle.dumps(annuity)) == annuity
     assert alm.VariableAnnuity.model_validate_json(annuity.model_dump_json()) == annuity
+
+
+def test_a_column_is_not_taken_for_want_of_a_better(saved):
+    with pytest.raises(ValueError, match="not clear that any of 'Mx', 'Fx'"):
+        read(saved(rows("age,Mx,Fx", lambda x: f"{x},{MEN[x]},{WOMEN[x]}")))
+
+
+def test_other_functions_of_a_life_table_give_no_warning(saved):
+    text = rows("age,qx,tpx,se,exposure", lambda x: f"{x},{MEN[x]},{1 - MEN[x]},1e-5,{x}00.5")
+    assert read(saved(text)) == MALE
