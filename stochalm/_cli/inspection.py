@@ -1,7 +1,7 @@
 """``stochalm inspect``: the account of a table, without running anything."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
@@ -32,10 +32,18 @@ def command(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     missing: options.Missing = None,
+    academy: options.Academy = None,
+    steps_per_year: options.StepsPerYear = None,
 ) -> None:
     """Show what becomes of each row and column of a table, and a mapping to paste into a study."""
     reading = ReadOptions(sheet=sheet, date_order=date_order, decimal=decimal, encoding=encoding)
     reading |= ReadOptions(missing=options.missing_codes(missing), where=options.row_filter(where))
+    layout = options.scenario_settings(academy=academy, steps_per_year=steps_per_year)
+    if layout and kind != "scenarios":
+        raise ValueError(
+            f"{options.first_flag(layout)} is for a scenario file: give --as scenarios"
+        )
+    reading |= cast(ReadOptions, layout)
     is_study = file.suffix.lower() == ".toml"
     if is_study and (kind or any(value is not None for value in reading.values())):
         raise ValueError("a study says itself how its tables are read, so it takes only --json")

@@ -77,7 +77,10 @@ Expect = Annotated[
 
 
 def scenario_settings(
-    columns: str | None, ignore: list[str] | None, expect: str | None, **others: object
+    columns: str | None = None,
+    ignore: list[str] | None = None,
+    expect: str | None = None,
+    **others: object,
 ) -> dict[str, Any]:
     """Those of a scenario file's settings that were given."""
     settings = others | {"ignore": "rest" if ignore == ["rest"] else ignore}

@@ -8,7 +8,7 @@ import numpy as np
 from stochalm._engine.flow_totals import FlowTotals
 from stochalm._measures.run_outcomes import Sides
 from stochalm._scenarios import Scenarios
-from stochalm._scenarios.scenarios import in_any_case, with_context
+from stochalm._scenarios.scenarios import context_of, in_any_case, with_context
 from stochalm._support import Array, whole_number
 from stochalm.models import Model, Streams
 from stochalm.products import Outcomes, Product
@@ -64,6 +64,7 @@ def prepare(product: Product, scenarios: Scenarios, years: float | None = None) 
         raise ValueError(
             f"{type(product).__name__} needs the series {', '.join(missing)}, "
             f"but the scenarios have only {', '.join(scenarios.names)}"
+            + context_of(scenarios).advice
         )
     step = float(np.diff(scenarios.time).min())
     if step * product.steps_per_year > 1.1:

@@ -52,6 +52,8 @@ class Context:
     no_inverse_mean: frozenset[str] = frozenset()
     #: Whether nothing says if the indices have a mean, as in a file.
     means_unknown: bool = False
+    #: How to supply a series that is lacking, as the end of a refusal.
+    advice: str = ""
     #: Why some series may not be read. The others still serve.
     unreadable: Mapping[str, str] = field(default_factory=dict)
     #: Why a product may not read ``first`` or ``streams``, by those names.

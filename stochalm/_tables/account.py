@@ -126,7 +126,7 @@ def _field(table: InputTable, source: Source, values: object) -> FieldAccount:
     assumed &= "value" not in rule and dimension != "count"
     if not isinstance(values, np.ndarray):
         return FieldAccount(rule, False, False, list(values[:_FIRST]))  # type: ignore[index]
-    known = values[~np.isnan(values)]
+    known = values[~gaps] if (gaps := np.isnan(values)).any() else values
     found = FieldAccount(rule, assumed, is_amount, values[:_FIRST].tolist(), read_as=source.read_as)
     if not known.size:
         return found

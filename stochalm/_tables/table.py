@@ -238,12 +238,20 @@ class InputTable:
                 )
         return False
 
-    def numbers(self, name: str, *, complete: bool = False) -> NDArray[np.float64]:
-        """The column as floats. A missing value is NaN, or refused if it must be ``complete``."""
+    def numbers(
+        self, name: str, *, complete: bool = False, copy: bool = True
+    ) -> NDArray[np.float64]:
+        """The column as floats. A missing value is NaN, or refused if it must be ``complete``.
+
+        Without a ``copy``, the caller must not change them.
+        """
         cells = self._cells(name)
-        values = cells.values.copy() if isinstance(cells, StoredColumn) else self._parsed(name)
+        if isinstance(cells, StoredColumn):
+            values = cells.values.copy() if copy else cells.values
+        else:
+            values = self._parsed(name)
         if not self.is_converted(name) and (codes := missing_codes(self.options)):
-            values[np.isin(self._as_written(name, values), codes)] = np.nan
+            values = np.where(np.isin(self._as_written(name, values), codes), np.nan, values)
         if complete and np.isnan(values).any():
             raise self.error(int(np.argmax(np.isnan(values))), name, "the value is missing")
         return values

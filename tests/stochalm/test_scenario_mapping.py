@@ -232,6 +232,19 @@ def test_rows_under_a_header_of_steps(saved, header, options, labels):
     assert not labels or read.ids.tolist() == labels[1:]
 
 
+def test_the_labels_of_rows(tmp_path):
+    np.savetxt(path := tmp_path / "rows.csv", np.insert(WEALTH, 0, range(1, 5), 1), delimiter=",")
+    assert alm.ScenarioFile(path, academy="wealth").read().ids.tolist() == [1, 2, 3, 4]
+    pd.DataFrame(WEALTH, index=[1, 2, 1, 2]).rename_axis("scenario").to_csv(path)
+    with pytest.raises(ValueError, match="holds scenario '1' more than once"):
+        alm.ScenarioFile(path, academy="wealth", steps_per_year=12).read()
+
+
+def test_a_product_that_lacks_its_series_names_the_mapping(saved):
+    with pytest.raises(ValueError, match="have only equity; columns"):
+        claims(alm.ScenarioFile(saved(long_table(equity=WEALTH[:, :3]))))
+
+
 def test_rows_take_the_unit_of_their_series(tmp_path):
     np.savetxt(path := tmp_path / "rows.csv", 100 * (FACTORS - 1), delimiter=",")
     file = alm.ScenarioFile(path, columns={INDEX: {"unit": "percent-returns"}})
@@ -311,7 +324,9 @@ product = { kind = "maturity-guarantee", points = [{ term = 2, fund = 100, guara
         assert "33" in capsys.readouterr().out  # One of the three scenarios has a claim.
     assert main(["check", path, "--steps-per-year", "1"]) == 0
     assert "3 scenarios of 12 years" in capsys.readouterr().out
-    for command in (["run", str(study)], ["check", "A"]):
+    assert main(["inspect", path, "--as", "scenarios", "--steps-per-year", "1"]) == 0
+    assert "0 to 12" in capsys.readouterr().out
+    for command in (["run", str(study)], ["check", "A"], ["inspect", path, "--as", "history"]):
         assert main([*command, "--steps-per-year", "1"]) != 0
         assert "--steps-per-year" in capsys.readouterr().err
 

@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stochalm._scenarios.files.growth import GROWTH_UNITS, compounded, impossible_step
-from stochalm._scenarios.files.long_table import whole_or_text
+from stochalm._scenarios.files.long_table import check_distinct, whole_or_text
 from stochalm._scenarios.files.names import (
     SCENARIO_NAMES,
     TIME_NAMES,
@@ -77,6 +78,8 @@ class _Rows:
     """How to read the rows, which the start of the file and the settings decide."""
 
     label: str | None
+    is_counted: bool
+    """Whether the label was known by its counting up, in a file with no header."""
     steps: list[str]
     used: set[str]
     """Those columns, and the ones in ``ignore``."""
@@ -122,9 +125,9 @@ class _Rows:
             )
             if not (count := int(named) if named.is_integer() else 0):
                 raise _no_step(file.path, "the header")
-        return cls(
-            label, steps, {*steps, *others}, count, name, unit, bool(numbers and numbers[steps[0]])
-        )
+        is_counted = bool(label and not (numbers or scenario) and table.holds_numbers(label))
+        starts_late = bool(numbers and numbers[steps[0]])
+        return cls(label, is_counted, steps, {*steps, *others}, count, name, unit, starts_late)
 
 
 def _label_column(table: InputTable, steps: Collection[str]) -> str | None:
@@ -162,6 +165,7 @@ def academy_blocks(
         first = first.take(list(range(1, len(first.rows))))
     rows = _Rows.find(file, InputTable(first, file.options, file.notes), academy)
     name, unit, has_start = rows.name, rows.unit, None
+    labels: list[NDArray[np.generic]] = []
     # The label may be asked for by its field's name, as well as by its column's.
     where = {
         rows.label if key == "scenario" and rows.label else key: value
@@ -194,10 +198,21 @@ def academy_blocks(
                 raise table.error(fault[0], rows.steps[fault[1] - checked.shape[1]], fault[2])
             series = compounded(checked, str(unit)) if is_growth else values
         time = np.arange(series.shape[1]) / (rows.steps_per_year or MONTHS)
-        ids = rows.label and whole_or_text(scenario_labels(table, rows.label))
-        block = Scenarios(time, {name: series}, ids=ids if rows.label else None)
+        block = Scenarios(time, {name: series}, ids=_ids(table, rows))
+        if block.ids is not None and not rows.is_counted:
+            labels.append(block.ids)
         file.add(_account(file, table, rows, block, values, unit))
         yield block
+    if labels:
+        check_distinct(file.path, labels)
+
+
+def _ids(table: InputTable, rows: _Rows) -> NDArray[np.generic] | None:
+    if rows.label is None:
+        return None
+    if rows.is_counted:
+        return table.numbers(rows.label, complete=True).astype(int)
+    return whole_or_text(scenario_labels(table, rows.label))
 
 
 def _has_start(path: Path, values: Array, rows: _Rows, name: str, unit: str | None) -> bool:

@@ -45,13 +45,18 @@ def long_table_blocks(file: FilePass, pieces: Iterator[Piece]) -> Iterator[Scena
         if WEALTH not in growth:
             _check_wealth(file, piece)
         series = {
-            name: np.asfortranarray(values.reshape(len(starts), len(time)))
+            name: np.array(values.reshape(len(starts), len(time)), order="F")
             for name, values in piece.series.items()
         }
         for name, unit in growth.items():
             series[name] = _index(path, piece, name, unit, len(time))
         labels.append(whole_or_text(piece.ids[starts]))
         yield Scenarios(np.append(0.0, time) if time[0] else time, series, ids=labels[-1])
+    check_distinct(path, labels)
+
+
+def check_distinct(path: Path, labels: list[NDArray[np.generic]]) -> None:
+    """Refuse a scenario that comes twice among the labels of a file's blocks."""
     distinct, counts = np.unique(np.concatenate(labels), return_counts=True)
     if counts.max() > 1:
         repeated = quoted(str(distinct[np.argmax(counts)]))

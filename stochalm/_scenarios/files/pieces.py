@@ -102,14 +102,14 @@ def scenario_labels(table: InputTable, column: str) -> NDArray[np.generic]:
     """Numbers if the file stores them so, and otherwise text."""
     cells = table.grid.columns[column]
     if isinstance(cells, StoredColumn):
-        return table.numbers(column, complete=True)
+        return table.numbers(column, complete=True, copy=False)
     if "" in (labels := table.text(column)):
         raise table.error(labels.index(""), column, "the value is missing")
     return np.array(labels)
 
 
 def _numbers(table: InputTable, source: Source, *, complete: bool) -> Array:
-    values = table.numbers(source.name, complete=complete).astype(float, copy=False)
+    values = table.numbers(source.name, complete=complete, copy=False).astype(float, copy=False)
     return values if source.scale == 1 else values / source.scale.denominator
 
 

@@ -27,6 +27,7 @@ from stochalm._tables.rules import parse_rule
 
 # The units are judged on about this many values of each series.
 _VALUES_JUDGED = 20_000
+_ADVICE = "; columns (--columns) can say which column of the file gives a series"
 
 
 class ScenarioFile:
@@ -162,7 +163,10 @@ class ScenarioFile:
             self._look_for_slip(block)
             self._take_note(file.notes)
             yield with_context(
-                block, unreadable=self._refusals, means_unknown=not self._finite_mean
+                block,
+                advice=_ADVICE,
+                unreadable=self._refusals,
+                means_unknown=not self._finite_mean,
             )
         self._take_note(file.notes)
         settle(account := replace(file.account, notes=self.notes), self._options)

@@ -108,7 +108,9 @@ def _proposal(block: Scenarios, account: Account, name: str, unit: str) -> dict[
     mapping: dict[str, object] = {WEALTH: {"column": column, "unit": unit}}
     for other in own:
         if (rate := rate_named_in(other)) and rate not in block and other != name:
-            mapping.setdefault(rate, own[other])
+            in_percent = np.median(block[other]) > _HIGHEST_USUAL_RATE
+            percent = {"column": own[other], "unit": "percent"}
+            mapping.setdefault(rate, percent if in_percent else own[other])
     return mapping
 
 
