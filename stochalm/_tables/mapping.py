@@ -11,6 +11,7 @@ import numpy as np
 
 from stochalm._support import Array
 from stochalm._tables.messages import RowsNote, quoted, some_of
+from stochalm._tables.names import key
 from stochalm._tables.numbers import StoredColumn, StoredNumber, is_missing, stored_text
 from stochalm._tables.rules import UNITS, Rule, matching, parse_choice, parse_rule
 from stochalm._tables.typed import cell_text
@@ -43,8 +44,8 @@ def chosen_rows(table: InputTable, *, whole: bool = True) -> InputTable:
             if len(dropped) > _MOST_REASONS or (is_full and reason not in table.skipped):
                 reason = f"where: {name} is another value"
             table.skipped[reason] += counts[cell]
-        folded = {cell.casefold() for cell in named}
-        if alike := [cell for cell in counts.keys() - named if cell.casefold() in folded]:
+        keys = set(map(key, named))
+        if alike := [cell for cell in counts.keys() - named if key(cell) in keys]:
             note = f"{quoted(name)} also holds {some_of(sorted(alike))}, which where does not name."
             table.note(RowsNote(note))
         table = replace(table, decided=table.decided | {name})
@@ -82,7 +83,8 @@ def with_fields(table: InputTable) -> InputTable:
         unusable={n: grid.unusable[h] for n, h in kept.items() if h in grid.unusable},
     )
     shares = {rule.of for rule in rules.values() if rule.of}
-    return replace(table, grid=mapped, rules=rules, decided=table.decided | ignored | shares)
+    decided = table.decided | ignored | shares
+    return replace(table, grid=mapped, rules=rules, decided=decided, unmapped=table)
 
 
 def _is_made(rule: Rule) -> bool:

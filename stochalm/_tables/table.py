@@ -71,6 +71,8 @@ class InputTable:
     """What ``columns`` says of each field that it names, which is now the name of a column."""
     decided: frozenset[str] = frozenset()
     """The headers that the user has dealt with, in ``where`` or ``ignore``."""
+    unmapped: "InputTable | None" = None
+    """The table before ``columns`` and ``ignore``, all of whose columns may show a decimal mark."""
 
     @classmethod
     def read(cls, path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Self:
@@ -322,7 +324,7 @@ class InputTable:
         if mark := own_mark(self.grid, name) or self.marks.get(name):
             self.marks[name] = mark
             return mark
-        mark, note = borrowed_mark(self.grid, name, lambda: self._marks_shown)
+        mark, note = borrowed_mark(self.grid, name, lambda: (self.unmapped or self)._marks_shown)
         if note:
             self.note(note)
         return mark

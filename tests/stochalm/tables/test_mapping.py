@@ -301,3 +301,16 @@ def test_other_books_that_the_first_release_read(saved, text):
     with warnings.catch_warnings(action="ignore"):
         point = read_book(saved(text)).points[0]
     assert (point.term, point.fund, point.charge) == (5, 9, 0.015)
+
+
+def test_a_mapped_column_still_shows_the_decimal_mark(saved):
+    path = saved("term;AV;guarantee\n5;118,5;120.000\n6;80,25;100.000\n")
+    book = read_book(path, columns={"fund": {"column": "AV", "unit": "thousands"}})
+    assert book.sum_assured == 220_000
+
+
+@pytest.mark.parametrize("slip", ["if", "I.F."])
+def test_a_value_that_where_nearly_names_is_doubted(slip):
+    table = {"term": [5, 6, 9], "fund": [9, 8, 4], "status": ["IF", slip, "OUT"]}
+    with warns(f"also holds '{slip}'"):
+        assert len(read_book(table, where={"status": "IF"}).points) == 1
