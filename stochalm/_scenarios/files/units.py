@@ -23,7 +23,7 @@ _MONTHS_SPREAD, _YEARS_SPREAD = 0.08, 0.1
 _MONTHS_GROWTH, _YEARS_GROWTH = 0.012, 0.025
 # A short rate moves by 0.2% to 0.5% in a month and by 0.7% or more in a year. Longer rates move
 # less: one for 20 years by about 0.6 of that.
-_MONTHS_RATE_SPREAD, _YEARS_RATE_SPREAD = 0.005, 0.007
+_MONTHS_RATE_SPREAD, _YEARS_RATE_SPREAD = 0.0055, 0.007
 _FEWEST_MOVES = 10
 _INCOME = {"income", "dividend", "dividends", "div", "coupon"}
 
