@@ -26,7 +26,10 @@ def command(
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+    columns: options.Columns = None,
     where: options.Where = None,
+    ignore: options.Ignore = None,
+    expect: options.Expect = None,
     sheet: options.Sheet = None,
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
@@ -43,7 +46,7 @@ def command(
         raise ValueError(
             f"{options.first_flag(layout)} is for a scenario file: give --as scenarios"
         )
-    reading |= cast(ReadOptions, layout)
+    reading |= cast(ReadOptions, layout | options.scenario_settings(columns, ignore, expect))
     is_study = file.suffix.lower() == ".toml"
     if is_study and (kind or any(value is not None for value in reading.values())):
         raise ValueError("a study says itself how its tables are read, so it takes only --json")

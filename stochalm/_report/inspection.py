@@ -65,15 +65,19 @@ def _brief(value: object) -> str:
 
 
 def _rule(field: FieldAccount) -> object:
-    """An amount in ones needs no unit, and without one it is still checked for its size."""
-    rule = {key: x for key, x in field.rule.items() if (key, x) != ("unit", "ones")}
+    """A unit that was only assumed is left out, since to state it would silence any doubt of it."""
+    is_open = field.assumed or field.rule.get("unit") == "ones"
+    rule = {key: x for key, x in field.rule.items() if not (key == "unit" and is_open)}
     return rule["column"] if list(rule) == ["column"] else rule
 
 
 def _mapping(found: Inspection) -> Iterator[str]:
+    if found.account.where:
+        yield f"[{found.place}]\nwhere = {as_toml(found.account.where)}\n"
     yield f"[{found.place}.columns]"
     for name, field in found.account.fields.items():
         is_guess = field.assumed and field.rule.get("unit") != "ones"
-        yield f"{toml_key(name)} = {as_toml(_rule(field))}" + "  # the unit is assumed" * is_guess
+        remark = f"  # assumed: unit = {as_toml(field.rule.get('unit'))}" * is_guess
+        yield f"{toml_key(name)} = {as_toml(_rule(field))}{remark}"
     if UNUSED in found.account.columns.values():
         yield from (f'# {name} = "..."' for name in found.account.absent)

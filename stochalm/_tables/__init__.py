@@ -18,6 +18,7 @@ from stochalm._tables.messages import MissingColumnError, SpacingError, counted,
 from stochalm._tables.names import key as name_key, says_percent, says_return, words as name_words
 from stochalm._tables.numbers import NOT_A_NUMBER, is_missing
 from stochalm._tables.options import DateOrder, DecimalMark, MappingOptions, ReadOptions
+from stochalm._tables.reading import read_fields
 from stochalm._tables.series import (
     RETURN_TRANSFORMS,
     Series,

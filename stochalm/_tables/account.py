@@ -13,8 +13,9 @@ import numpy as np
 from stochalm._tables.fields import Readings, Source
 from stochalm._tables.messages import not_among
 from stochalm._tables.options import ReadOptions
-from stochalm._tables.rules import UNITS
+from stochalm._tables.rules import UNITS, parse_choice
 from stochalm._tables.table import InputTable
+from stochalm._tables.typed import cell_text
 
 UNUSED = "unused"
 _TOLERANCE = 1e-6
@@ -68,6 +69,7 @@ class Account:
     absent: Sequence[str] = ()
     """The declared fields that no column gives."""
     expected: Mapping[str, float] = field(default_factory=dict)
+    where: Mapping[str, object] = field(default_factory=dict)
     unused_values: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The first cells of the columns that gave no field."""
 
@@ -102,12 +104,20 @@ def account_of(
         {source.key: _field(table, source, values) for source, values in readings},
         table.notes,
         expected=table.options.get("expect") or {},
+        where={name: _plain(x) for name, x in (table.options.get("where") or {}).items()},
         unused_values={
             name: list(table.grid.columns[name][:_FIRST])
             for name in table.names[:_MOST_SHOWN]
             if name not in gives and name not in table.rules
         },
     )
+
+
+def _plain(choice: object) -> object:
+    """An entry of ``where`` as text, whatever types Python gave it."""
+    values, left_out = parse_choice("", choice)
+    texts = list(map(cell_text, values))
+    return {"not": texts} if left_out else texts[0] if len(texts) == 1 else texts
 
 
 def _field(table: InputTable, source: Source, values: object) -> FieldAccount:

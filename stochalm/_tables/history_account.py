@@ -10,6 +10,7 @@ from stochalm._tables.fields import Source, TableField
 from stochalm._tables.messages import not_among
 from stochalm._tables.names import calendar_role
 from stochalm._tables.plausibility import doubts_of_history
+from stochalm._tables.rules import UNITS
 from stochalm._tables.series import Transform
 from stochalm._tables.table import InputTable
 
@@ -33,6 +34,12 @@ def settle_history(
     if unknown := [x for x in table.rules if x not in known or read.get(x) not in (None, "", x)]:
         fields = ["date", *(field or name for name, field in read.items())]
         raise ValueError(f"{table.grid.source}: columns: {not_among('key', unknown[0], fields)}")
+    for name, rule in table.rules.items():
+        if rule.unit and not {"rate", "money"} & set(UNITS[rule.unit][0]):
+            raise ValueError(
+                f"{table.grid.source}: columns.{name}: a history takes no unit {rule.unit!r}; "
+                "transform says whether its values are levels or returns"
+            )
     readings: list[tuple[Source, Array | Sequence[object]]] = []
     for name in table.date_names:
         role = (calendar_role(name) or name) if len(table.date_names) > 1 else "date"

@@ -21,7 +21,7 @@ from stochalm._tables.text import Row
 
 _SUMMARY = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|average|avg|mean|median|min(imum)?|max(imum)?|"
-    r"count|std\.? ?dev\.?|standard deviation):?|totals? \D+",
+    r"count|std\.? ?dev\.?|standard deviation):?|totals? (?!return)\D+",
     re.IGNORECASE,
 )
 _UNIT = re.compile(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,6 +16,7 @@ from stochalm._tables.names import key
 from stochalm._tables.numbers import StoredColumn, StoredNumber, is_missing, stored_text
 from stochalm._tables.rules import UNITS, Rule, matching, parse_choice, parse_rule
 from stochalm._tables.typed import cell_text
+from stochalm._tables.unit_words import UNIT_WORDS, bracketed
 
 if TYPE_CHECKING:
     from stochalm._tables.table import InputTable
@@ -28,7 +30,8 @@ def chosen_rows(table: InputTable, *, whole: bool = True) -> InputTable:
         name, (values, left_out) = table.choose(wanted), parse_choice(wanted, given)
         cells = table.text(name)
         counts = Counter(cells)
-        named = set().union(*(matching(list(counts), value) for value in values))
+        found = matching(counts, map(cell_text, values))
+        named = set().union(*found)
         kept = counts.keys() - named if left_out else named
         if whole and not kept:
             raise ValueError(
@@ -44,14 +47,24 @@ def chosen_rows(table: InputTable, *, whole: bool = True) -> InputTable:
             if len(dropped) > _MOST_REASONS or (is_full and reason not in table.skipped):
                 reason = f"where: {name} is another value"
             table.skipped[reason] += counts[cell]
-        keys = set(map(key, named))
-        if alike := [cell for cell in counts.keys() - named if key(cell) in keys]:
+        others, keys = counts.keys() - named, set(map(key, named))
+        alike = {cell for cell in others if key(cell) in keys}
+        for value, cells_named in zip(values, found, strict=True):
+            if not cells_named and len(counts) <= _MOST_REASONS:
+                alike.update(difflib.get_close_matches(str(value), others, cutoff=0.75))
+        if alike:
             note = f"{quoted(name)} also holds {some_of(sorted(alike))}, which where does not name."
             table.note(RowsNote(note))
         table = replace(table, decided=table.decided | {name})
         if dropped:
             table = table.take([i for i, cell in enumerate(cells) if cell in kept])
     return table
+
+
+def values_asked_for(table: InputTable) -> set[str]:
+    """The values whose rows ``where`` keeps by name."""
+    choices = (parse_choice(*entry) for entry in (table.options.get("where") or {}).items())
+    return {str(x).casefold() for values, left_out in choices if not left_out for x in values}
 
 
 def with_fields(table: InputTable) -> InputTable:
@@ -108,8 +121,7 @@ def _cells(table: InputTable, rule: Rule) -> Sequence[str]:
         raise decoded.error(int(np.isinf(values).argmax()), next(iter(columns)), "it is too large")
     # A mark such as #N/A stays, since it is not the same as an empty cell.
     gaps = np.flatnonzero(np.isnan(values)).tolist()
-    marks = {i: max((cells[i] for cells in columns.values()), key=len) for i in gaps}
-    marks = {i: mark if is_missing(mark) else "NA" for i, mark in marks.items()}
+    marks = {i: next((x[i] for x in columns.values() if is_missing(x[i])), "NA") for i in gaps}
     if not any(marks.values()):
         return StoredColumn(values)
     return [marks.get(i) or stored_text(x) for i, x in enumerate(values.tolist())]
@@ -132,13 +144,15 @@ def _in_unit(table: InputTable, header: str, rule: Rule) -> Array:
         # The sign has made a fraction already, unless the header has one too.
         unit = "percent" if table.in_percent(header) else "fraction"
     size = UNITS[unit][1]
+    if unit == "ones" and not rule.unit:
+        sizes = UNIT_WORDS["money"] | UNIT_WORDS["rate"]
+        size = next((sizes[x] for x in bracketed(header) if sizes.get(x, 1) != 1), size)
     return values * size.numerator / size.denominator
 
 
 def _decoded(cells: list[str], rule: Rule) -> list[str]:
-    meanings = {
-        cell: StoredNumber(meaning)
-        for code, meaning in rule.values.items()
-        for cell in matching(cells, code)
-    }
-    return [meanings.get(cell, cell) for cell in cells] if meanings else cells
+    if not rule.values:
+        return cells
+    found = zip(matching(cells, rule.values), rule.values.values(), strict=True)
+    meanings = {cell: StoredNumber(meaning) for named, meaning in found for cell in named}
+    return [meanings.get(cell, cell) for cell in cells]

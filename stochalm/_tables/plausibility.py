@@ -1,6 +1,7 @@
 """Doubts about a mapped table, from its fields' declarations. They alter and drop nothing."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import filterfalse
@@ -8,6 +9,7 @@ from itertools import filterfalse
 import numpy as np
 
 from stochalm._support import Array
+from stochalm._tables import rules
 from stochalm._tables.calendar import sample
 from stochalm._tables.dates import is_date
 from stochalm._tables.fields import Readings, Source
@@ -16,6 +18,7 @@ from stochalm._tables.names import words
 from stochalm._tables.numbers import is_missing
 from stochalm._tables.table import InputTable
 from stochalm._tables.totals import unlabelled_totals
+from stochalm._tables.unit_words import currencies_in
 
 _MOST_CODES = 12
 # Guarantees that are quoted as percentages of a premium stay below this.
@@ -24,6 +27,10 @@ _NAMES_ROWS = re.compile(
     r"\b(id|ids|no|nr|num|number|ref|reference|key|point|row|name|surname|holder|label|notes?|"
     r"comments?|description|unnamed|index)\b|^(pol|policy|contract|model point|column \d+)$"
     r"|[a-z]id$"
+)
+_NAMES_POLICIES = re.compile(r"(pol(icy)?|contract) ?(id|no|nr|num|number|ref)?|id")
+_SCALED = re.compile(
+    r"(?i)thousand|million|tausend|millier|\b(tsd|mio|teur)\b|['\u2019£$€( ]000s?\b(?!,)"
 )
 _NAMES_CODES = re.compile(r"\b(stat(us|e)?|cur(r|rency)?|ccy|prod(uct)?|plan|type|code|flag|ind)\b")
 # Words in an unused column which say that a premium is not the yearly one it is taken for.
@@ -39,6 +46,7 @@ def doubt_values(table: InputTable, readings: Readings) -> None:
         if (values > 0).any() and not table.is_converted(source.name):
             for doubt in _doubts_of(table, source, values, numbers):
                 table.note(doubt)
+    _doubt_amounts(table, [x for x, _ in readings if x.declared.unit == "money"])
     units = {source.key: source.declared.unit for source, _ in readings}
     amounts = [x for name, x in numbers.items() if units[name] in ("money", "count")]
     terms = [x for name, x in numbers.items() if units[name] == "years"]
@@ -48,6 +56,22 @@ def doubt_values(table: InputTable, readings: Readings) -> None:
         table.note(RowsNote(note))
 
 
+def _doubt_amounts(table: InputTable, amounts: list[Source]) -> None:
+    """What the titles and the headers say of the amounts together."""
+    unstated = [x for x in amounts if not (x.unit_is_stated or table.is_converted(x.name))]
+    if unstated and (title := next(filter(_SCALED.search, table.grid.titles), None)):
+        table.note(
+            f"The title {quoted(title)} may give a unit, but {some_of(x.key for x in unstated)} "
+            'were read in ones. In columns, give each its unit: "ones", "thousands" or "millions".'
+        )
+    named = [currencies_in(table.header(x.name)) for x in amounts if not table.is_converted(x.name)]
+    if len(currencies := set().union(*named)) > 1:
+        table.note(
+            f"The amounts are in {' and '.join(sorted(map(str.upper, currencies)))}, and are not "
+            'converted. In columns, the unit "ones" confirms them.'
+        )
+
+
 def _doubts_of(
     table: InputTable, source: Source, values: Array, others: Mapping[str, Array]
 ) -> Iterator[str]:
@@ -55,8 +79,8 @@ def _doubts_of(
     (least, most), highest = declared.usual, float(values[at])
     cell = table.grid.columns[source.name][at]
 
-    def setting(unit: str, more: str = "") -> str:
-        return f'columns.{source.key} = {{ column = "{header}", unit = "{unit}"{more} }}'
+    def setting(unit: str, **more: str) -> str:
+        return rules.setting(source.key, column=header, unit=unit, **more)
 
     if declared.unit == "rate" and "%" not in cell:
         if highest >= most and not source.unit_is_stated:
@@ -72,7 +96,7 @@ def _doubts_of(
     elif declared.unit == "years" and not source.unit_is_stated and _are_months(values, most):
         yield (
             f"Read {header!r} as years, although it reaches {highest:g}. If it counts months, name "
-            f"it '{header} (months)' or set {setting('months')}; the unit \"years\" confirms it."
+            f'it {header + " (months)"!r} or set {setting("months")}; the unit "years" confirms it.'
         )
     elif declared.unit == "money":
         if re.fullmatch(r"9{6,}\.(00|99)", f"{highest / source.scale:.2f}"):
@@ -86,7 +110,7 @@ def _doubts_of(
             is_small = ratios.max() < least * (10 if highest <= _LARGEST_PERCENTAGE else 1)
             if is_small or ratios.min() > most:
                 whole = next(x for x in declared.beside if x in others)
-                share = setting("percent", ', of = "..."')
+                share = setting("percent", of="...")
                 yield (
                     f"{source.key} is at most {highest:g}, and is read as money, which makes it "
                     f"{np.median(ratios):.2g} times the {whole.replace('_', ' ')}. If it is a "
@@ -105,21 +129,41 @@ def _are_months(terms: Array, most: float) -> bool:
     return bool(most < np.inf and (longest > most or in_dozens or in_halves or are_long))
 
 
-def doubt_unused(table: InputTable, used: Collection[str], *, numbers: bool = False) -> None:
-    """Note the unused columns that hold codes, and with ``numbers``, those that hold figures."""
+def doubt_unused(table: InputTable, used: Collection[str], lacking: Collection[str] = ()) -> None:
+    """Note the unused columns that hold codes, repeat a policy, or may give a ``lacking`` field.
+
+    Any column of figures may, unless a mapping shows that the user has looked at the columns.
+    """
     if table.options.get("ignore") == "rest":
         return
     unused = [x for x in table.names if x not in used and x not in table.decided]
     coded = [name for name in unused if _holds_codes(table, name)]
     for name in coded[:_MOST_CODES]:
         table.note(f"Column {quoted(name)} holds {some_of(table.grid.columns[name])}.")
-    figures = [x for x in unused if numbers and table.holds_numbers(x) and not _is_key(table, x)]
+    for name in unused:
+        if _NAMES_POLICIES.fullmatch(" ".join(words(name))) and name not in coded:
+            counts = Counter(filter(None, table.grid.columns[name]))
+            if repeated := [cell for cell, count in counts.items() if count > 1]:
+                table.note(f"Column {quoted(name)} repeats {some_of(repeated[:3])}.")
+                coded.append(name)
+    figures = [
+        name
+        for name in (unused if lacking else ())
+        if table.holds_numbers(name) and not _is_key(table, name)
+        if not table.rules or any(_abbreviates(name, each) for each in lacking)
+    ]
     if doubted := list(dict.fromkeys(coded + figures)):
         choice = "choose rows by them with where, " if coded else ""
         table.note(
             f"Did not use the columns {some_of(doubted)}: {choice}map them with columns, or "
             "list them in ignore."
         )
+
+
+def _abbreviates(header: str, name: str) -> bool:
+    """True of GTEE for guarantee, N_POLS for number of policies, and GMDB_AMT for gmdb."""
+    short = ["".join(words(header)), *(word for word in words(header) if len(word) > 3)]
+    return any(len(x) > 2 and re.match(".*".join(map(re.escape, x[:20])), name) for x in short)
 
 
 def doubts_of_history(table: InputTable, used: Collection[str]) -> list[str]:
@@ -151,10 +195,12 @@ def _holds_codes(table: InputTable, name: str) -> bool:
     if any(_PREMIUM_TERMS.match(x) or _NOT_IN_FORCE.match(x) or x == "#n/a" for x in codes):
         return True
     filled = list(filterfalse(is_missing, codes))
-    if not (filled and 1 < len(codes) <= _MOST_CODES) or any(map(is_date, filled)):
+    if not (filled and 1 < len(codes) <= _MOST_CODES):
         return False
+    if any(map(is_date, filled)):  # An extract has one date of valuation, and many of issue.
+        return bool(re.search(r"^val|as ?(of|at)|report|extract|snapshot", title))
     repeats, is_named = len(codes) < len(cells), bool(_NAMES_CODES.search(title))
     if table.holds_numbers(name):
         return is_named and all(len(code) < 4 and code.isdecimal() for code in filled)
     are_labels = _NAMES_ROWS.search(title) or any(re.search(r"\d", code) for code in filled)
-    return is_named or (len(filled) > 1 and (repeats or not are_labels))
+    return is_named or not are_labels or (len(filled) > 1 and repeats)

@@ -5,56 +5,24 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import filterfalse
+from itertools import filterfalse, product
 
 from stochalm._tables.fields import Source, TableField
 from stochalm._tables.messages import UnmappedError, not_among, quoted, some_of
 from stochalm._tables.names import key as name_key, words as name_words
 from stochalm._tables.numbers import is_missing
-from stochalm._tables.rules import UNITS, Dimension
+from stochalm._tables.rules import UNITS, as_toml, setting
 from stochalm._tables.table import InputTable
-
-
-def _sizes(spellings: Mapping[str, Fraction | int]) -> dict[str, Fraction]:
-    return {word: Fraction(size) for words, size in spellings.items() for word in words.split()}
-
-
-_YEARLY = "pa p a per annum annual annually yearly year yr"
-# ISO 4217, with the currencies that the euro has lately replaced.
-_CURRENCIES = """aed afn all amd ang aoa ars aud awg azn bam bbd bdt bgn bhd bif bmd bnd bob brl bsd
-btn bwp byn bzd cad cdf chf clf clp cny cop crc cuc cup cve czk djf dkk dop dzd egp ern etb eur fjd
-fkp gbp gel ghs gip gmd gnf gtq gyd hkd hnl hrk htg huf idr ils inr iqd irr isk jmd jod jpy kes kgs
-khr kmf kpw krw kwd kyd kzt lak lbp lkr lrd lsl lyd mad mdl mga mkd mmk mnt mop mru mur mvr mwk mxn
-myr mzn nad ngn nio nok npr nzd omr pab pen pgk php pkr pln pyg qar ron rsd rub rwf sar sbd scr sdg
-sek sgd shp sle sll sos srd ssp stn svc syp szl thb tjs tmt tnd top try ttd twd tzs uah ugx usd uyu
-uzs ved ves vnd vuv wst xaf xcd xcg xdr xof xpf yer zar zmw zwg zwl"""
-# These are words too, so they are currencies only in brackets: 'fund (ALL)', but not 'fund all'.
-_ALSO_WORDS = re.compile(r"(?i)[ _](all|top|try|mad|pen|cup|bob|gel|mop|sos|cop|rub|sar|scr)$")
-_YEARS_IN_UNIT = _sizes(
-    {"years year yrs yr y": 1, "months month mths mth mos mo m": Fraction(1, 12)}
+from stochalm._tables.unit_words import (
+    ALSO_WORDS,
+    OTHER_CURRENCIES,
+    OTHER_UNITS,
+    UNIT_WORDS,
+    bracketed,
+    header_words,
 )
-# The words that may follow a name, each with what it multiplies the values by.
-_UNIT_WORDS: dict[Dimension | None, dict[str, Fraction]] = {
-    "years": _YEARS_IN_UNIT,
-    "count": _sizes({"000 000s thousand thousands": 1000}),
-    "money": _sizes(
-        {
-            f"{_CURRENCIES} dollars euros pounds {_YEARLY}": 1,
-            "000 000s k thousand thousands": 1000,
-            "mn million millions": 10**6,
-        }
-    ),
-    "rate": _sizes(
-        {
-            f"{_YEARLY} fraction decimal": 1,
-            "pct percent percentage prozent": Fraction(1, 100),
-            "bp bps": Fraction(1, 10_000),
-        }
-    ),
-    None: {},
-}
-# In the row beneath a name, these are units that no field takes.
-_OTHER_UNITS = re.compile(r"\b(monthly|quarterly|weekly|months?|quarters?|weeks|days|mille|m|bn)\b")
+
+_SHORT_PERIODS = {"mth", "mthly", "monthly", "qtr", "quarterly"}
 
 
 def find_sources(
@@ -91,10 +59,26 @@ def _find(
     absent = {name: x for name, x in fields.items() if all(name != each.field for each in found)}
     if table.options.get("ignore") != "rest":
         _check_near_misses(table, absent, [name for name in unused if name not in table.decided])
+    _note_taken(table, fields, absent)
     needed = [name for name in absent if absent[name].required]
     if needed := needed + list(any_of[:1] if absent.keys() >= set(any_of) else []):
         advice = ", ".join(f'{name} = "..."' for name in needed)
         raise UnmappedError(f"{table.lacks(needed[0])}. Say which it is: columns = {{ {advice} }}")
+
+
+def _note_taken(
+    table: InputTable, fields: Mapping[str, TableField], absent: Mapping[str, TableField]
+) -> None:
+    """A column that ``columns`` gives to one field no longer gives the field of its own name."""
+    for name, rule in table.rules.items():
+        for header, (other, declared) in product(rule.headers, absent.items()):
+            is_either = name in fields and fields[name].alternative == other
+            if name_key(header) in map(name_key, _spellings(other, declared)) and not is_either:
+                table.note(
+                    f"Column {quoted(header)} gives {name}, so no column gives {other}. To use it "
+                    f"for both, set columns.{other} = {as_toml(header)}; or else "
+                    "give that field a value."
+                )
 
 
 def _given(
@@ -111,24 +95,22 @@ def _given(
             * (declared.unit == "money")
         )
     if rule.converts:
+        for each in [*([] if rule.unit else rule.headers), *filter(None, [rule.of])]:
+            if not set(bracketed(each)) <= UNIT_WORDS[declared.unit].keys() | {"pct"}:
+                table.note(f"Took no unit from the name {quoted(each)} in columns.{column}.")
         return Source(name, declared, column, unit_is_stated=bool(rule.unit), member=member)
-    known, (stem, *rest) = _UNIT_WORDS[declared.unit], re.split(r"[(\[]", header, maxsplit=1)
-    units = [x for x in _words("".join(rest)) if x in known or (known and _OTHER_UNITS.match(x))]
+    known, stated = UNIT_WORDS[declared.unit], bracketed(header)
+    units = [x for x in stated if x in known or (known and OTHER_UNITS.match(x))]
     source = _with_unit(table, name, declared, column, units, member)
-    last = "".join(_words(stem)[1:][-1:])
-    if not source.unit_is_stated and known.get(last, 1) != 1:
+    stem = header_words(re.split(r"[(\[]", header)[0])
+    hints = len(stem) > 1 and (known.get(stem[-1], 1) != 1 or _SHORT_PERIODS & set(stem))
+    if known and source.scale == 1 and (len(units) < len(stated) or hints):
         table.note(f"Took no unit from the name {quoted(header)}; give columns.{column} its unit.")
     return source
 
 
 def _spellings(name: str, declared: TableField) -> list[str]:
     return list(dict.fromkeys([*declared.spellings, name]))
-
-
-def _words(label: str) -> list[str]:
-    """An m means millions only after a currency, since it could also mean monthly."""
-    spelled = re.sub(r"(?i)([£$€¥]|usd|eur|gbp|chf) ?m\b", r"\1 millions", label)
-    return [word for word in name_words(spelled) if word != "in"]
 
 
 def _bare(header: str) -> str:
@@ -138,7 +120,7 @@ def _bare(header: str) -> str:
 
 def _after(header: str, spelling: str) -> list[str] | None:
     """The words of a header that follow this spelling, or None if it does not start so."""
-    words = _words(_bare(header))
+    words = header_words(_bare(header))
     for count in range(1, len(words) + 1):
         if "".join(words[:count]) == name_key(spelling):
             return words[count:]
@@ -146,14 +128,14 @@ def _after(header: str, spelling: str) -> list[str] | None:
 
 
 def _named(table: InputTable, unused: list[str], name: str, declared: TableField) -> list[Source]:
-    known = _UNIT_WORDS[declared.unit]
+    every = UNIT_WORDS[declared.unit].keys()
     spellings = _spellings(name, declared)
-    for spelling in spellings:
+    for known, spelling in product([every - OTHER_CURRENCIES, set(every)], spellings):
         joined = {name_key(spelling + word): [word] for word in known if len(word) > 2}
         matches = {}
         for header in unused:
             units = joined.get(name_key(header)) or _after(header, spelling)
-            if units is not None and set(units) <= known.keys() and not _ALSO_WORDS.search(header):
+            if units is not None and set(units) <= known and not ALSO_WORDS.search(header):
                 matches[header] = units
         # An exact name wins over a longer one, and its very letters over another case.
         for same in (name_key, str):
@@ -178,7 +160,7 @@ def _members(table: InputTable, unused: list[str], name: str, declared: TableFie
     pattern = rf"{re.escape(declared.prefix or '')}[_ .:-]+(.+?)(?: \(column \d+\))?"
     for header in unused:
         if match := re.fullmatch(pattern + r"( ?[(\[].*[)\]]| ?%|_pct)?", header, re.IGNORECASE):
-            member, units = match[1], _words(match[2] or "")
+            member, units = match[1], header_words(match[2] or "")
             if member in found:
                 raise ValueError(f"{table.grid.source} has two columns for {quoted(header)}")
             found[member] = (
@@ -198,13 +180,13 @@ def _with_unit(
     member: str | None = None,
 ) -> Source:
     """The unit is stated after the name, or in another row of the header."""
-    known = _UNIT_WORDS[declared.unit]
+    known = UNIT_WORDS[declared.unit]
     for label in table.grid.labels.get(header, []):
-        words = _words(label)
+        words = header_words(label)
         if set(words) <= known.keys():
             units = [*units, *words]
         elif known and len(words) <= 3 and not _is_name(label, name, declared):
-            units = [*units, *_OTHER_UNITS.findall(" ".join(words))]
+            units = [*units, *OTHER_UNITS.findall(" ".join(words))]
     if declared.unit == "rate" and table.in_percent(header):
         units = [*units, "pct"]
     sizes = {known.get(word) for word in units}
@@ -227,8 +209,8 @@ def _unknown_unit(table: InputTable, source: Source) -> UnmappedError:
     header = table.header(source.name)
     suited = [unit for unit, (suits, _) in UNITS.items() if source.declared.unit in suits]
     return UnmappedError(
-        f"{table.grid.source}: the unit of column {quoted(header)} is not known; set columns."
-        f'{source.key} = {{ column = "{header}", unit = "..." }} with one of {", ".join(suited)}'
+        f"{table.grid.source}: the unit of column {quoted(header)} is not known; set "
+        f"{setting(source.key, column=header, unit='...')} with one of {', '.join(suited)}"
     )
 
 
@@ -241,7 +223,7 @@ def _check_near_misses(
         stem = re.sub(r"[(\[].*", "", header).strip().casefold()
         is_numeric = table.holds_numbers(header)
         words = " ".join(name_words(header))
-        without_period = _OTHER_UNITS.sub("", words.replace(" per ", " ")).strip()
+        without_period = OTHER_UNITS.sub("", words.replace(" per ", " ")).strip()
         if is_numeric and without_period != words and (name := spellings.get(without_period)):
             raise _unknown_unit(table, Source(name, absent[name], header))
         for near in difflib.get_close_matches(stem, spellings, n=1, cutoff=0.8):
@@ -255,6 +237,6 @@ def _check_near_misses(
                 raise _unknown_unit(table, Source(name, absent[name], header))
             raise UnmappedError(
                 f"{table.grid.source}: column {header!r} is not recognised; did you mean {name!r}? "
-                f'If so, set columns.{name} = "{header}"; if not, map it to its own field, or '
-                "list it in ignore"
+                f"If so, set columns.{name} = {as_toml(header)}; if not, map it to its own "
+                "field, or list it in ignore"
             )

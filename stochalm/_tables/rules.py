@@ -2,8 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Real
@@ -83,24 +82,32 @@ def parse_rule(name: str, given: object) -> Rule:
     return Rule(tuple(map(str, headers)), unit, codes, None if of is None else str(of), value)
 
 
-def matching(cells: Sequence[str], wanted: object) -> set[str]:
-    """The cells that a value names: exactly, or else in any case, or else as the same number."""
-    text, distinct = str(wanted).strip(), set(cells)
-    if text in distinct:
-        return {text}
-    found = {cell for cell in distinct if cell.casefold() == text.casefold()}
-    for cell in distinct if not found else ():
-        with suppress(ValueError):
-            if float(cell) == float(text):
-                found.add(cell)
-    return found
+def matching(cells: Iterable[str], values: Iterable[object]) -> list[set[str]]:
+    """The cells that each value names: exactly, or else in any case, or else as the same number."""
+    distinct, texts = set(cells), [str(value).strip() for value in values]
+    alike: dict[str | float, set[str]] = {}
+    for cell in distinct if not distinct.issuperset(texts) else ():
+        for form in (cell.casefold(), _as_number(cell)):
+            alike.setdefault(form, set()).add(cell)
+    return [
+        {x} if x in distinct else alike.get(x.casefold()) or alike.get(_as_number(x), set())
+        for x in texts
+    ]
 
 
-def parse_choice(name: str, given: object) -> tuple[list[object], bool]:
+def _as_number(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text.casefold()
+
+
+def parse_choice(name: str, given: Any) -> tuple[list[object], bool]:
     """The values in one entry of ``where``, and whether their rows are the ones to leave out."""
     left_out = isinstance(given, Mapping) and list(given) == ["not"]
-    values = given["not"] if left_out and isinstance(given, Mapping) else given
-    values = list(values) if isinstance(values, list | tuple | set) else [values]
+    values = given["not"] if left_out else given
+    is_several = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+    values = list(values) if is_several else [values]
     if not values or any(x is None or isinstance(x, Mapping | list | tuple) for x in values):
         raise ValueError(
             f"where.{name} takes a value, a list of values, or {{ not = [...] }}, not {given!r:.60}"
@@ -120,3 +127,8 @@ def as_toml(value: object) -> str:
             "{ " + ", ".join(f"{toml_key(key)} = {as_toml(x)}" for key, x in value.items()) + " }"
         )
     return json.dumps(value, ensure_ascii=not str(value).isprintable())
+
+
+def setting(field: str, **keys: object) -> str:
+    """An entry of ``columns``, as a message spells it."""
+    return f"columns.{toml_key(field)} = {as_toml(keys)}"

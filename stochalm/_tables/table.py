@@ -26,7 +26,7 @@ from stochalm._tables.calendar import (
 from stochalm._tables.dates import Dates, not_a_date
 from stochalm._tables.grid import Grid, read_grid
 from stochalm._tables.lookup import by_description, by_name, menu, no_such_column
-from stochalm._tables.mapping import chosen_rows, with_fields
+from stochalm._tables.mapping import chosen_rows, values_asked_for, with_fields
 from stochalm._tables.marks import borrowed_mark, own_mark
 from stochalm._tables.messages import (
     Aside,
@@ -90,8 +90,13 @@ class InputTable:
 
     def mapped(self, *, whole: bool = True) -> Self:
         """As the options say, and without its totals if it is the ``whole`` table."""
-        table = chosen_rows(replace(self, headers=self.names), whole=whole)
-        return cast(Self, with_fields(without_totals(table) if whole else table))
+        table: InputTable = replace(self, headers=self.names)
+        asked_for = values_asked_for(table)
+        # A total may be of all the rows, or of those that where keeps.
+        if whole and self.options.get("where"):
+            table = without_totals(table, asked_for, final=False)
+        table = chosen_rows(table, whole=whole)
+        return cast(Self, with_fields(without_totals(table, asked_for) if whole else table))
 
     def header(self, name: str) -> str:
         """What the file calls a column, which ``columns`` may have given the name of a field."""

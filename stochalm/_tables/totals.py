@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -21,56 +21,91 @@ if TYPE_CHECKING:
 
 _SUM = r"(grand ?|sub-?|zwischen|ins)?(totals?|totaal|totale|sum|summe|summa|gesamt(summe)?)"
 _STATISTIC = (
-    r"average|avg|mean|median|min(imum)?|max(imum)?|count|std\.? ?dev\.?|standard deviation"
+    r"average|avg|mean|median|min(imum)?|max(imum)?|count|st(d\.? ?dev\.?|andard deviation)"
 )
-_SUSPECT = re.compile(rf"\b{_SUM}\b|^({_STATISTIC}):?$", re.IGNORECASE)
+# A total return is a kind of fund, and a lump sum a kind of benefit.
+_SUSPECT = re.compile(
+    rf"(?<!lump.)\b{_SUM}\b(?!.?(return|assured|insured))|^({_STATISTIC}):?$", re.IGNORECASE
+)
 _BARE = re.compile(rf"({_SUM}|{_STATISTIC}):?", re.IGNORECASE)
 _ENDS_IN_SUM = re.compile(rf"\b{_SUM}\W*$", re.IGNORECASE)
 _STEMS = ("tota", "sum", "gesamt", "av", "me", "min", "max", "count", "st")
-_STATISTICS: dict[str, Callable[..., Array]] = {
-    **dict.fromkeys(("ave", "avg", "mea"), np.mean),
-    **dict.fromkeys(("std", "sta"), np.std),
-    "med": np.median,
-    "min": np.min,
-    "max": np.max,
-    "cou": np.count_nonzero,
-}
 # A label that so many rows bear without adding up is the name of a fund or a plan.
 _TRIALS_A_LABEL = 3
 # Each trial reads a block of rows, so a long table with many such names gets only so many.
 _MOST_FAILURES = 200
 _MOST_COLUMNS = 60
 _ROUNDING = 1e-3
+# A total that was typed, or not brought up to date, may be this far out.
+_STALE = 0.1
 
 
-def without_totals(table: InputTable) -> InputTable:
-    """The table less each row that is labelled as a total and adds up as one."""
-    labels = _suspects(table)
+def without_totals(
+    table: InputTable, asked_for: Container[str], *, final: bool = True
+) -> InputTable:
+    """The table less each row that is labelled as a total and adds up as one.
+
+    A label that ``where`` has ``asked_for`` is none. In the ``final`` pass, a first or last row
+    called just 'Total' or 'Mean' goes too, and any other that nearly adds up is noted.
+    """
+    labels = {i: x for i, x in _suspects(table).items() if x.casefold() not in asked_for}
     if not labels or (values := _numbers(table)) is None:
         return table
-    is_total, failures = np.zeros(len(table), dtype=bool), Counter[str]()
+    is_total, doubted = _by_arithmetic(values, labels)
+    for row in _at_either_end(labels, len(table)) if final else ():
+        if not is_total[row] and _is_summary(table, row, labels, values):
+            is_total[row] = True
+            if _ENDS_IN_SUM.search(labels[row]):
+                place = f"Row {table.grid.rows[row]}, {quoted(labels[row])},"
+                table.note(
+                    RowsNote(f"{place} is not the sum of the others; see that none is lost.")
+                )
+
+    def described(positions: list[int]) -> str:
+        rows = listed_rows([table.grid.rows[i] for i in positions])
+        return f"{rows}: {quoted(labels[positions[0]])}"
+
+    if final and (kept := [row for row in doubted if not is_total[row]]):
+        note = f"Kept what may be totals that do not add up ({described(kept)})"
+        table.note(RowsNote(f"{note}; where can leave them out."))
+    if not (totals := np.flatnonzero(is_total).tolist()):
+        return table
+    table.skipped["a total"] += len(totals)
+    table.note(RowsNote(f"Skipped {counted(len(totals), 'row')} of totals ({described(totals)})."))
+    return table.take(np.flatnonzero(~is_total).tolist())
+
+
+def _by_arithmetic(values: Array, labels: dict[int, str]) -> tuple[NDArray[np.bool_], list[int]]:
+    """Which rows are totals, and which others nearly are."""
+    is_total, failures, doubted = np.zeros(len(values), dtype=bool), Counter[str](), []
     suspects = np.array(sorted(labels))
     for count, row in enumerate(suspects.tolist(), 1):
         label, is_late = labels[row], count > len(labels) - 20
         if failures[label] >= _TRIALS_A_LABEL or (len(failures) > _MOST_FAILURES and not is_late):
             continue
-        strict = not _ENDS_IN_SUM.search(label)
-        blocks = (values[rows] for rows in _blocks(row, suspects, is_total))
-        is_total[row] = any(adds_up(values[row], block, strict=strict) for block in blocks)
-        failures.update([] if is_total[row] else [label])
-    bare = {row: x for row, x in labels.items() if _BARE.fullmatch(x) and failures[x] <= 1}
-    if len(others := np.delete(values, [*bare, *np.flatnonzero(is_total)], axis=0)):
-        for row in _at_either_end(bare, len(table)):
-            is_total[row] = is_total[row] or _is_summary(table, row, bare, values[row], others)
-    if not is_total.any():
-        return table
-    rows = [table.grid.rows[i] for i in np.flatnonzero(is_total).tolist()]
-    table.skipped["a total"] += len(rows)
-    first = quoted(labels[int(is_total.argmax())])
-    table.note(
-        RowsNote(f"Skipped {counted(len(rows), 'row')} of totals ({listed_rows(rows)}: {first}).")
-    )
-    return table.take(np.flatnonzero(~is_total).tolist())
+        is_near = False
+        for rows in _blocks(row, suspects, is_total):
+            # One row equals many another, so only 'North total' can be the total of just one.
+            if len(rows) > 1 or (len(rows) and _ENDS_IN_SUM.search(label)):
+                is_total[row] = adds_up(values[row], values[rows], strict=False)
+                is_near |= len(rows) > 1 and bool(_sums(values[row], values[rows], _STALE).any())
+            if is_total[row]:
+                break
+        else:
+            failures[label] += 1
+            doubted += [row] * bool(is_near and not _BARE.fullmatch(label))
+    # Totals by region may stand together at the foot, and add up only between them.
+    foot = [row for row in _at_either_end(labels, len(values)) if row and not is_total[row]]
+    if len(foot) > 1 and len(rest := np.delete(values, suspects, axis=0)) > len(foot):
+        is_total[foot] = _sums(np.nansum(values[foot], axis=0), rest, _ROUNDING).sum() > 1
+    return is_total, doubted
+
+
+def _sums(row: Array, block: Array, tolerance: float) -> NDArray[np.bool_]:
+    """For each column, whether the row has the block's sum."""
+    with np.errstate(all="ignore"):
+        gaps: Array = np.abs(row - np.nansum(block, axis=0))
+    return (gaps <= tolerance * np.abs(row)) & (gaps < np.abs(row))
 
 
 def _suspects(table: InputTable) -> dict[int, str]:
@@ -100,30 +135,31 @@ def _numbers(table: InputTable) -> Array | None:
 def _blocks(
     row: int, suspects: NDArray[np.intp], is_total: NDArray[np.bool_]
 ) -> Iterator[NDArray[np.intp]]:
-    """The rows that it may sum: its group above, a group of groups, its group below, or all."""
+    """The rows that it may sum: its group above or below, a group of groups, or all the rest."""
     totals = suspects[is_total[suspects]]
-    of_groups = totals[1:][np.diff(totals) == 1]
-    for start in dict.fromkeys([*totals[-1:], *of_groups[-1:], 0]):
-        yield start + np.flatnonzero(~is_total[start:row])
+    start = totals[-1] + 1 if totals.size else 0
+    yield np.arange(start, row)
     yield np.arange(row + 1, suspects[suspects > row].min(initial=len(is_total)))
+    for start in [*totals[1:][np.diff(totals) == 1][-1:], 0]:
+        yield start + np.flatnonzero(~is_total[start:row])
     yield np.setdiff1d(np.arange(len(is_total)), suspects, assume_unique=True)
-    yield np.arange(row + 1, len(is_total))
 
 
 def adds_up(row: Array, block: Array, *, strict: bool = True) -> bool:
     """Whether a row has the block's sum in some column, and a sum or an average in every other.
 
     Either may be weighted by another column, as amounts for one policy are by the count. Unless
-    ``strict``, two sums are enough.
+    ``strict``, two sums are enough, or one sum of three or more unequal values.
     """
     filled = ~np.isnan(row)
     row, block = row[filled], np.nan_to_num(block[:, filled])
     with np.errstate(all="ignore"):
         sums = block.sum(axis=0)
-        is_sum = (row != 0) & (np.abs(row - sums) <= _ROUNDING * np.abs(row))
+        is_sum = _sums(row, block, _ROUNDING if strict or len(block) == 1 else 3 * _ROUNDING)
         if not is_sum.any():
             return False
-        if not strict and len(block) > 1 and is_sum.sum() > 1:
+        is_telling = len(block) > 2 and np.ptp(block[:, is_sum], axis=0).any()
+        if not strict and len(block) > 1 and (is_sum.sum() > 1 or is_telling):
             return True
         weighted = block[:, is_sum].T @ block
         means = np.vstack([sums / len(block), weighted / sums[is_sum, None]])
@@ -140,39 +176,33 @@ def _at_either_end(labels: dict[int, str], count: int) -> Iterator[int]:
             row += step
 
 
-def _is_summary(
-    table: InputTable, row: int, bare: dict[int, str], own: Array, others: Array
-) -> bool:
-    """For a row at the edge that is called just 'Total' or 'Max', and is no sum of the rest."""
-    label, others = bare[row], np.nan_to_num(others)
-    if statistic := _STATISTICS.get(label[:3].lower()):
-        with np.errstate(all="ignore"):
-            agrees = np.abs(own - statistic(others, axis=0)) <= 0.02 * np.abs(own)
-        if agrees.sum() >= 0.7 * np.isfinite(own).sum():
-            return True
-    names = next(cells for cells in table.grid.columns.values() if cells[row] == label)
-    is_like_a_sum = _ENDS_IN_SUM.search(label) and not (own <= others.max(axis=0)).all()
-    place = f"Row {table.grid.rows[row]}, {quoted(label)},"
-    # A name such as Max stands among other names.
-    if is_like_a_sum or not any(x for i, x in enumerate(names) if i not in bare):
-        table.note(RowsNote(f"{place} does not agree with the others; see that none is lost."))
+def _is_summary(table: InputTable, row: int, labels: dict[int, str], values: Array) -> bool:
+    """Whether a row at the edge is called just 'Total', 'Mean' or the like, as no other is."""
+    label = labels[row]
+    if not _BARE.fullmatch(label) or [*labels.values()].count(label) > 1 or len(table) == 1:
+        return False
+    if label.casefold() not in ("max", "min"):
         return True
-    table.note(RowsNote(f"{place} does not sum up the other rows, so it was kept as one of them."))
-    return False
+    # These are also people's names, so the figures must be the extremes of the other rows.
+    others = np.nan_to_num(np.delete(values, list(labels), axis=0))
+    extreme = np.max if label.casefold() == "max" else np.min
+    return bool(len(others)) and not (np.abs(values[row] - extreme(others, axis=0)) > 0).any()
 
 
 def unlabelled_totals(amounts: Array, others: list[Array]) -> list[int]:
     """The first rows whose ``amounts`` sum the rows since the last such row, or all the rest."""
     values, start = np.column_stack([amounts, *others]), 0
     found: list[int] = []
-    if len(values) > 3 and _sums(values[0], values[1:], amounts.shape[1]):
+    if len(values) > 3 and _is_total(values[0], values[1:], amounts.shape[1]):
         return [0]
     while len(found) < 5:
         part = np.nan_to_num(amounts[start:])
         before = part.cumsum(axis=0) - part
         near = ((part > 0) & (np.abs(part - before) <= _ROUNDING * part)).any(axis=1)
         rows = (start + i for i in np.flatnonzero(near).tolist()[:10] if i > 1)
-        total = next((i for i in rows if _sums(values[i], values[start:i], amounts.shape[1])), None)
+        total = next(
+            (i for i in rows if _is_total(values[i], values[start:i], amounts.shape[1])), None
+        )
         if total is None:
             break
         found.append(total)
@@ -180,11 +210,12 @@ def unlabelled_totals(amounts: Array, others: list[Array]) -> list[int]:
     return found
 
 
-def _sums(row: Array, block: Array, amounts: int) -> bool:
-    """Two rows such as 100 and 200 are often followed by 300 in a small made-up book."""
-    is_sum = np.isclose(row, block.sum(axis=0), rtol=_ROUNDING) & (row != 0)
-    counts_on = (
-        len(block) == 2 and (np.isin(block[1] / row.clip(1e-300), [1 / 2, 2 / 3]) | ~is_sum).all()
-    )
+def _is_total(row: Array, block: Array, amounts: int) -> bool:
+    """Over three rows the amounts decide, since a trailer may have a count in another column."""
+    if len(block) > 2:
+        return adds_up(row[:amounts], block[:, :amounts])
+    # In a small made-up book, 100 and 200 are often followed by 300.
+    is_sum = _sums(row, block, _ROUNDING)
+    counts_on = np.isin(block[1] / row.clip(1e-300), [1 / 2, 2 / 3])[is_sum].all()
     is_round = counts_on and (is_sum[amounts:].any() or len(row) == amounts)
     return adds_up(row, block) and not is_round

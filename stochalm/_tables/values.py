@@ -11,6 +11,7 @@ from stochalm._tables.fields import Readings, Source
 from stochalm._tables.messages import counted, quoted
 from stochalm._tables.names import key
 from stochalm._tables.numbers import NOT_A_NUMBER, StoredColumn, is_missing
+from stochalm._tables.rules import setting
 from stochalm._tables.table import InputTable
 
 _DASHES = ("-", "\N{EN DASH}", "\N{EM DASH}", "--", "---")
@@ -58,8 +59,8 @@ def _numbers(table: InputTable, source: Source) -> Array:
         table.note(
             f"Read {quoted(table.header(name))} as it is stored, but its number format "
             f"{quoted(other[0])} shows another unit. To read it as shown, set "
-            f'columns.{source.key} = {{ column = "{table.header(name)}", '
-            f'unit = "{other[1]}" }}; or give the unit in which it is stored.'
+            f"{setting(source.key, column=table.header(name), unit=other[1])}; or give the unit "
+            "in which it is stored."
         )
     # Accounts write a dash for nil.
     gaps = np.flatnonzero(np.isnan(values)).tolist() if unit in ("money", "count", "rate") else []
@@ -67,8 +68,7 @@ def _numbers(table: InputTable, source: Source) -> Array:
         values[dashes], dash = 0, cells[dashes[0]]
         table.note(
             f"Read {quoted(dash)} in {quoted(table.header(name))} as 0; confirm that with "
-            f'columns.{source.key} = {{ column = "{table.header(name)}", '
-            f'values = {{ "{dash}" = 0 }} }}.'
+            f"{setting(source.key, column=table.header(name), values={dash: 0})}."
         )
     with np.errstate(over="ignore"):
         return values * source.scale.numerator / source.scale.denominator
@@ -85,7 +85,8 @@ def _check_unknown(table: InputTable, source: Source, rows: list[int]) -> None:
                 row,
                 source.name,
                 (cause if cells[row] else "the value is missing")
-                + f". columns.{source.key}.values can say what such a cell means",
+                + f". where can leave out a row that is not data, and columns.{source.key}.values "
+                "can say what such a cell means",
             )
 
 

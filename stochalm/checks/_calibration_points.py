@@ -6,10 +6,7 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from stochalm._tables import InputTable, ReadOptions, TableField, account_of, settle
-from stochalm._tables.plausibility import doubt_unused, doubt_values
-from stochalm._tables.proposal import find_sources
-from stochalm._tables.values import read_values
+from stochalm._tables import InputTable, ReadOptions, TableField, read_fields
 
 #: The file of each bundled standard, and the caution that goes with any comparison to it.
 STANDARDS = {
@@ -42,7 +39,7 @@ class Point(NamedTuple):
 def read_points(source: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> list[Point]:
     """A bundled standard, or a table with the columns years, probability and limit."""
     if source in STANDARDS:
-        source, options = STANDARDS[str(source)][0], {}
+        source, options = STANDARDS[str(source)][0], options | {"decimal": None}
     elif not Path(source).exists():
         raise ValueError(
             f"the calibration points {source} are neither a file nor one of {', '.join(STANDARDS)}"
@@ -50,11 +47,8 @@ def read_points(source: str | os.PathLike[str], **options: Unpack[ReadOptions]) 
     table = InputTable.read(source, **options)
     if not 1 <= len(table) <= MOST_POINTS:
         raise ValueError(f"{source} must have from 1 to {MOST_POINTS:,} points, not {len(table):,}")
-    sources = find_sources(table, _FIELDS)
-    readings = read_values(table, sources)
-    doubt_values(table, readings)
-    doubt_unused(table, names := [each.name for each in sources])
-    settle(account_of(table, readings), options)
+    readings = read_fields(table, _FIELDS)
+    names = [source.name for source, _ in readings]
     years, chances, limits = (np.asarray(values, dtype=float) for _, values in readings)
     for name, wrong, cause in (
         (names[0], ~(years > 0), "must be positive"),

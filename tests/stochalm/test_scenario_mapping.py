@@ -347,3 +347,16 @@ def test_a_mapping_on_the_command_line_is_in_the_recorded_command(tmp_path, caps
     assert "4 scenarios of 2 years" in capsys.readouterr().out
     assert main(["check", str(path), "--columns", "time = months"]) != 0
     assert "--columns takes a table" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("total_return_index\n1,0,1\n1,1,0.8\nMean,0,1\nMean,1,0.8\n", "'Mean' is read as a"),
+        ("total_return_index,weight\n1,0,1,0.9\n1,1,0.8,0.9\n", "equally likely"),
+    ],
+)
+def test_summaries_and_weights_are_not_passed_over_in_silence(tmp_path, text, doubt):
+    (path := tmp_path / "s.csv").write_text(f"scenario,time,{text}")
+    with pytest.warns(alm.ReliabilityWarning, match=doubt):
+        alm.ScenarioFile(path).read()

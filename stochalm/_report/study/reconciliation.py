@@ -23,7 +23,10 @@ def rows_table(table: Input) -> Table:
     """Those read are those used and those skipped."""
     rows = [("Read", f"{table.rows_read:,}")]
     rows += [(f"Skipped, {reason}", f"{count:,}") for reason, count in table.skipped.items()]
-    note = "The rows used agree with the control total." * ("rows" in table.expected)
+    notes = [f"Rows were chosen by {listed(table.where)}."] if table.where else []
+    note = " ".join(
+        notes + ["Those used agree with the control total."] * ("rows" in table.expected)
+    )
     return Table("", ["Rows", "Number"], [*rows, ("Used", f"{table.rows_used:,}")], note)
 
 
@@ -58,7 +61,11 @@ def _columns_table(table: Input) -> Table:
 
 def left_over(table: Input) -> Iterator[str]:
     """Sentences on the columns that gave no field, and the fields that no column gave."""
-    if unused := [header for header, field in table.columns.items() if field == UNUSED]:
+    if unused := [
+        header
+        for header, field in table.columns.items()
+        if field == UNUSED and header not in table.where
+    ]:
         more = [f"{len(unused) - _MOST_UNUSED:,} more"] * (len(unused) > _MOST_UNUSED)
         yield f"Columns not used: {listed(unused[:_MOST_UNUSED] + more)}."
     if table.absent:

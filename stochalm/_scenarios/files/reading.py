@@ -21,7 +21,8 @@ from stochalm._support import Array, warn, whole_number
 from stochalm._tables import ReadOptions, file_format, settle
 from stochalm._tables.account import Account
 from stochalm._tables.grid import read_grid_pieces
-from stochalm._tables.messages import RowsNote, UnmappedError
+from stochalm._tables.layout import is_total
+from stochalm._tables.messages import RowsNote, UnmappedError, some_of
 from stochalm._tables.options import check_options
 from stochalm._tables.rules import parse_rule
 
@@ -95,10 +96,12 @@ class ScenarioFile:
         self._academy, self._steps_per_year, self._options = academy, steps_per_year, options
         self._finite_mean, self._has_warned = finite_mean, False
         self._account: Account | None = None
+        self._summaries: set[str] = set()
         with closing(self._parse(file := self._start())) as blocks:
             first = next(blocks)
         self.names: tuple[str, ...] = first.names
         self.time: Array = first.time
+        self._is_numbered = first.ids is not None and str(first.ids[0]).isdecimal()
         self._take_note(file.notes)
         self._judge(first, file)
         if options.get("expect"):  # A run may stop short of the end of the file.
@@ -182,6 +185,14 @@ class ScenarioFile:
         if not self._has_warned and (slip := find_slip(block)):
             self._has_warned = True
             warn(f"{self.path}: {slip}.")
+        labels = block.ids.tolist() if block.ids is not None and block.ids.dtype.kind == "U" else []
+        summaries = [x for x in labels if is_total([x]) and x not in self._summaries]
+        if summaries and self._is_numbered and "rows" not in (self._options.get("expect") or {}):
+            self._summaries.update(summaries)
+            warn(
+                f"{self.path}: {some_of(summaries)} is read as a scenario like the others. where "
+                "can leave it out, and the number of rows in expect confirms it."
+            )
 
     def _take_note(self, notes: list[str]) -> None:
         """In place, so that whoever holds the list sees what the end of the file adds."""

@@ -1,5 +1,6 @@
 """Signs that a well-formed scenario file holds other units, codes or slips."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochalm._curves import rate_maturities
+from stochalm._scenarios.files.growth import GROWTH_UNITS
 from stochalm._scenarios.files.names import WEALTH, is_rate, rate_named_in, standard_name
 from stochalm._scenarios.scenarios import Scenarios
 from stochalm._support import Array
@@ -25,6 +27,8 @@ _MONTHS_GROWTH, _YEARS_GROWTH = 0.012, 0.025
 # less: one for 20 years by about 0.6 of that.
 _MONTHS_RATE_SPREAD, _YEARS_RATE_SPREAD = 0.0055, 0.007
 _FEWEST_MOVES = 10
+_WILDEST_YEAR = 0.6
+_WEIGHT = re.compile(r"(scenario.?)?(weight|prob(ability)?)")
 _INCOME = {"income", "dividend", "dividends", "div", "coupon"}
 
 
@@ -72,6 +76,14 @@ def unit_doubts(block: Scenarios, account: Account) -> Iterator[str]:
             )
         elif name in unsettled:
             yield from _change_of_base(block, account, name)
+    yield from _unlikely_growth(block, account)
+    if weights := [
+        x for x in block.names if _WEIGHT.fullmatch(x.casefold()) and _is_open(account, x)
+    ]:
+        yield (
+            f"The scenarios are taken to be equally likely, whatever {quoted(weights[0])} holds; "
+            "list it in ignore if that is right."
+        )
     returns = {x: unit for x in unsettled if (unit := _unit_of_returns(x, block[x]))}
     mapping: dict[str, object] = {}
     if account.fields["time"].assumed:
@@ -91,6 +103,24 @@ def unit_doubts(block: Scenarios, account: Account) -> Iterator[str]:
             f"{as_toml(mapping | _proposal(block, account, name, unit))}. If it is not needed, "
             'list it in ignore; the unit "fraction" keeps it as it is.'
         )
+
+
+def _unlikely_growth(block: Scenarios, account: Account) -> Iterator[str]:
+    """An index compounded from a stated unit that no market's returns would give."""
+    for name in block.names:
+        if (unit := str(account.fields[name].rule.get("unit"))) in GROWTH_UNITS:
+            years = np.diff(block.time)
+            moves = np.nan_to_num(np.diff(np.log(block[name])))
+            spread = _spread_and_growth(moves / np.sqrt(years))[0]
+            growth = _spread_and_growth(moves / years)[1]
+            is_wild = max(spread, growth) > _WILDEST_YEAR and moves.size >= _FEWEST_MOVES
+            is_flat = unit == "percent-returns" and max(spread, growth) < 0.01 * _WILDEST_YEAR
+            if (is_wild or (is_flat and moves.min() < 0)) and name not in account.expected:
+                yield (
+                    f'Read in the unit "{unit}", {name} moves by about {max(spread, growth):.2%} a '
+                    f"year. See that the unit of columns.{toml_key(name)} is right; the sum of "
+                    "that field in expect confirms it."
+                )
 
 
 def _proposal(block: Scenarios, account: Account, name: str, unit: str) -> dict[str, object]:

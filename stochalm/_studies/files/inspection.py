@@ -15,6 +15,7 @@ from stochalm._support.reliability import recorded
 from stochalm._tables import CheckedHistory, InputTable, ReadOptions, account_of
 from stochalm._tables.account import Account, collecting
 from stochalm._tables.messages import UnmappedError
+from stochalm._tables.rules import as_toml
 from stochalm.products._mortality import IMPROVEMENT, MORTALITY, as_rates
 from stochalm.products._mortality.purposes import Purpose
 
@@ -102,6 +103,11 @@ def _history(path: Path, options: ReadOptions) -> None:
     names = next((each for each in _HISTORY_FIELDS if all(x in history for x in each)), ())
     for name in names:
         history.numbers(name)
+    if not names and len(several := history.table.numeric_names()) > 1 and not history.table.rules:
+        raise UnmappedError(
+            f"{path} has several columns of numbers; say which is the series, as with "
+            f"columns = {as_toml({'value': several[-1]})} (--columns)"
+        )
     if not names:
         history.series()
     history.settle()

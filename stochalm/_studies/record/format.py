@@ -232,6 +232,7 @@ class Input(Entry):
     constants: dict[str, _Parameter] = {}
     absent: list[str] = []
     expected: dict[str, float] = {}
+    where: dict[str, Any] = {}
     notes: list[str] = []
 
     @classmethod

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar, cast, get_args
@@ -12,14 +11,9 @@ import numpy as np
 from pydantic import BaseModel, ValidationError, ValidationInfo
 
 from stochalm._support import Array
-from stochalm._tables import InputTable, ReadOptions, Source, TableField, account_of, settle
-from stochalm._tables.account import Account
-from stochalm._tables.fields import Readings
+from stochalm._tables import InputTable, ReadOptions, Source, TableField, read_fields
 from stochalm._tables.messages import UnmappedError, listed_rows, quoted
 from stochalm._tables.options import check_options
-from stochalm._tables.plausibility import doubt_unused, doubt_values
-from stochalm._tables.proposal import find_sources
-from stochalm._tables.values import read_values
 
 Point = TypeVar("Point", bound=BaseModel)
 #: The field at fault and the cause, if there is one.
@@ -114,18 +108,12 @@ def read_points(
     else:
         table = InputTable.from_data(_spread(source), **options)
     try:
-        sources = find_sources(table, layout.fields(), layout.any_of)
+        readings = read_fields(table, layout.fields(), layout.any_of)
     except UnmappedError as error:
         error.args = (f"{error}. {layout.advice}".removesuffix(". "),)
-        with suppress(ValueError):
-            error.account = _account(table, layout, read_values(table, error.found))
         raise
-    readings = read_values(table, sources)
-    doubt_values(table, readings)
-    # Whoever writes a mapping has looked at the columns.
-    doubt_unused(table, [each.name for each in sources], numbers=not table.rules)
+    sources = [source for source, _ in readings]
     _doubt_flags(table, layout, sources)
-    settle(_account(table, layout, readings), options)
     columns = [_none_if_empty(x) if isinstance(x, np.ndarray) else x for _, x in readings]
     points = []
     for row, cells in enumerate(zip(*columns, strict=True)):
@@ -160,14 +148,6 @@ def _with_term(columns: Mapping[str, object]) -> dict[str, object]:
         keys = given if isinstance(given, Mapping) else {"column": given}
         renamed["term"] = {"unit": "months", **keys}
     return renamed
-
-
-def _account(table: InputTable, layout: BookLayout[Point], readings: Readings) -> Account:
-    given = {source.field for source, _ in readings}
-    absent = [
-        x.prefix + "_NAME" if x.prefix else n for n, x in layout.columns.items() if n not in given
-    ]
-    return replace(account_of(table, readings), absent=absent)
 
 
 def _none_if_empty(values: Array) -> list[float | None]:

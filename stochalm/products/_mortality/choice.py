@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochalm._tables import InputTable, quoted
+from stochalm._tables import InputTable, name_key, quoted
 from stochalm._tables.messages import UnmappedError, not_among, some_of
 from stochalm._tables.names import holds_words
 from stochalm._tables.plausibility import doubt_unused
@@ -130,7 +130,8 @@ def _proposed(
 ) -> list[RateColumn]:
     """The rates among ``names``, or none unless that is beyond doubt."""
     years = {name: year for name in names if (year := headers.year_named(name))}
-    if purpose is IMPROVEMENT and len(set(years.values())) == len(years) > 1:
+    is_named = any(headers.bare(x) == "improvement" for x in names if x not in years)
+    if purpose is IMPROVEMENT and len(set(years.values())) == len(years) > 1 and not is_named:
         return [RateColumn(name, sex, year) for name, year in years.items()]
     if len(names) > 1 and any(map(headers.is_select, names)):
         return []
@@ -205,4 +206,4 @@ def _doubt_rivals(
             + (f"If {quoted(women[0])} is for women, set" if women else "To confirm that, set")
             + f" columns = {{ {setting} }}."
         )
-        doubt_unused(table, set(table.names) - set(rivals), numbers=True)
+        doubt_unused(table, set(table.names) - set(rivals), lacking=[name_key(x) for x in rivals])

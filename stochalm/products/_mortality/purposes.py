@@ -42,7 +42,8 @@ MORTALITY = Purpose(
         (2e-5, 0.1),
         prefix="rate",
     ),
-    "improv|scale|^gx?$|lapse|surrender|surviv(?!or$)|central|force|hazard|überleb|expect",
+    "improv|scale|^gx?$|lapse|surrender|surviv(?!or$)|central|force|hazard|überleb|expect|"
+    "disab.*incid|morbid|withdraw|monthly|quarterly",
 )
 # No published scale comes near these limits, and most scales in percent pass them.
 IMPROVEMENT = Purpose(

@@ -138,7 +138,7 @@ def test_totals_are_left_out_with_a_warning(saved, rows, as_frame):
     assert len(read_book(table, ignore="rest", expect={"rows": 4}).points) == 4
 
 
-@pytest.mark.parametrize("label", ["Total Return Bond", "Global Total", "Lump sum"])
+@pytest.mark.parametrize("label", ["Total Return Bond", "Lump sum", "Total-Return"])
 @pytest.mark.parametrize("place", [0, 1, 2])
 def test_a_policy_is_not_a_total_for_its_name(saved, label, place):
     rows = ["Equity,5,100,9000,10000\n", "Property,6,100,9000,10000\n"]
@@ -314,3 +314,92 @@ def test_a_value_that_where_nearly_names_is_doubted(slip):
     table = {"term": [5, 6, 9], "fund": [9, 8, 4], "status": ["IF", slip, "OUT"]}
     with warns(f"also holds '{slip}'"):
         assert len(read_book(table, where={"status": "IF"}).points) == 1
+
+
+POLICIES = "policy,term,fund,guarantee\nA1,5,10300,12100\nA2,9,21700,20400\n"
+POLICIES += "A3,7,33100,35900\nA4,13,47900,44300\n"
+
+
+@pytest.mark.parametrize(
+    ("rows", "count", "doubt"),
+    [
+        ("Total N,6,43400,48000\nTotal S,11,69600,64700\n", 4, "Skipped 2 rows"),
+        ("Total in force,13,113000,99\n", 4, "Skipped 1 row"),
+        ("Total (rounded),9,113200,112900\n", 4, "Skipped 1 row"),
+        ("Total in force,8,115000,114700\n", 5, "Kept what may be totals"),
+        ("TRL,4,113000,112700\n", 5, "Kept row 6"),
+        ("A1,5,10300,12100\n", 5, "'policy' (repeats|holds) 'A1'"),
+    ],
+)
+def test_no_total_or_repeat_is_counted_in_silence(saved, rows, count, doubt):
+    with warns(doubt):
+        assert len(read_book(saved(POLICIES + rows)).points) == count
+
+
+def test_subtotals_are_found_among_rows_that_where_leaves_out(saved):
+    rows = "N,IF,5,100\nN,OUT,6,250\nN,IF,9,75\nN total,,7,425\n"
+    rows += "S,IF,8,170\nS,OUT,4,90\nS total,,6,260\n"
+    path = saved(f"group,status,term,fund\n{rows}")
+    with warns("Skipped 2 rows of totals"):
+        assert read_book(path, where={"status": {"not": "OUT"}}, ignore="rest").sum_assured == 345
+
+
+@pytest.mark.parametrize("label", ["lump sum", "Total Return", "Max", "Total Market"])
+def test_a_policy_is_no_total_of_the_one_beside_it(label):
+    table = {"name": ["a", label, "c"], "term": [7, 10, 10], "fund": [700, 900, 900]}
+    assert len(read_book(table).points) == 3
+
+
+def test_units_in_headers_hold_in_sums_and_shares():
+    table = {"term": 5, "A (000s)": 60, "B": 4000, "G": 110}
+    columns = {
+        "fund": ["A (000s)", "B"],
+        "guarantee": {"column": "G", "unit": "percent", "of": "A (000s)"},
+    }
+    (point,) = read_book(table, columns=columns).points
+    assert (point.fund, point.guarantee) == (64_000, 66_000)
+
+
+@pytest.mark.parametrize(
+    ("table", "keys", "doubt"),
+    [
+        ({"AV (TEUR)": 5}, {"columns": {"fund": "AV (TEUR)"}}, "no unit from the name"),
+        ({"MTH_PREM": 5}, {"columns": {"premium": "MTH_PREM"}}, "no unit from the name"),
+        ({"AV": 5, "GTEE": 6}, {"columns": {"fund": "AV"}}, "Did not use the columns 'GTEE'"),
+        ({"fund": 5, "premium": 1}, {"columns": {"guarantee": "fund"}}, "no column gives fund"),
+        ({"fund (USD)": 5, "guarantee (EUR)": 6}, {}, "EUR and USD"),
+        ({"fund": 5, "gone": ["", "X"]}, {}, "'gone' holds"),
+        ({"fund": 5, "val_date": ["2023-12-31", "2024-12-31"]}, {}, "'val_date' holds"),
+        ({"fund": 5, "st": ["IF", "LAPSED"]}, {"where": {"st": {"not": "LAPSE"}}}, "'LAPSED'"),
+    ],
+)
+def test_other_doubts_of_a_mapping(table, keys, doubt):
+    with warns(doubt):
+        read_book({"term": 5} | table, **keys)
+
+
+def test_a_unit_in_a_title_is_doubted(saved):
+    with warns("title 'Amounts in thousands'"):
+        read_book(saved("Amounts in thousands\n\nterm,fund\n5,9\n6,8\n"))
+
+
+def test_where_takes_what_pandas_gives():
+    days = pd.to_datetime(["2023-12-31", "2024-12-31", "2024-12-31"])
+    frame = pd.DataFrame({"term": [5, 6, 9], "fund": [9, 8, 4], "on": days, "sex": list("MFM")})
+    assert len(read_book(frame, where={"on": days[1], "sex": frame["sex"].unique()}).points) == 2
+
+
+def test_a_history_refuses_the_units_of_scenarios():
+    with pytest.raises(ValueError, match="transform says"):
+        alm.models.EquityIndex.fit(
+            {"r": np.tile([0.01, -0.02, 0.03], 20)}, columns={"r": {"unit": "returns"}}
+        )
+
+
+@pytest.mark.parametrize(("scale", "shift", "unit"), [(1, 1, "returns"), (1, 0, "percent-returns")])
+def test_a_stated_unit_of_returns_is_still_judged(saved, scale, shift, unit):
+    returns = np.random.default_rng(1).normal(0.06, 0.15, (20, 6))
+    rows = [f"{k},{t + 1},{shift + scale * x}\n" for (k, t), x in np.ndenumerate(returns)]
+    columns = {"total_return_index": {"column": "R", "unit": unit}}
+    with warns("See that the unit"):
+        alm.ScenarioFile(saved("scenario,time,R\n" + "".join(rows)), columns=columns)
