@@ -152,3 +152,11 @@ def test_bad_arguments_of_inspect(stochalm, job, arguments, cause):
     done = stochalm("inspect", *arguments)
     assert done.status == 2
     assert cause in done.err
+
+
+def test_a_stored_mapping_and_its_account_still_open():
+    formats = Path(__file__).parents[2] / "formats"
+    stored = alm.load_results(formats / "results-1-with-accounts.json")
+    assert stored.document["inputs"][1]["totals"] == {"fund": 198_500, "death_guarantee": 220_000}
+    again = alm.run_study(formats / "mapped-study-1.toml").measures["lognormal"]["cte_70"]
+    assert again.value == pytest.approx(stored.measures["lognormal"]["cte_70"].value, rel=1e-9)

@@ -403,3 +403,9 @@ def test_a_stated_unit_of_returns_is_still_judged(saved, scale, shift, unit):
     columns = {"total_return_index": {"column": "R", "unit": unit}}
     with warns("See that the unit"):
         alm.ScenarioFile(saved("scenario,time,R\n" + "".join(rows)), columns=columns)
+
+
+def test_a_history_of_the_first_release():
+    with warnings.catch_warnings(action="ignore"):
+        fitted = alm.MGWP.fit(pd.read_csv(FORMATS / "history-1-price-twice.csv"))
+    assert fitted.mean_yield == pytest.approx(0.044885, abs=5e-7)
