@@ -1,4 +1,4 @@
-/* The loops for AVX2 with fused multiply-add. */
+/* The loops for AVX2 with fused multiply-add. MSVC gets the instruction set from setup.py. */
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -8,7 +8,7 @@
 #if SC_X86_DISPATCH
 #if defined(__clang__)
 #pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
-#else
+#elif defined(__GNUC__)
 #pragma GCC push_options
 #pragma GCC target("avx2,fma")
 #endif
@@ -16,16 +16,9 @@
 #include "instantiate.h"
 #if defined(__clang__)
 #pragma clang attribute pop
-#else
+#elif defined(__GNUC__)
 #pragma GCC pop_options
 #endif
-#endif
 
-const sc_loops *sc_avx2_loops(void)
-{
-#if SC_X86_DISPATCH
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        return &loops;
+const sc_loops *const sc_avx2_unchecked = &loops;
 #endif
-    return NULL;
-}

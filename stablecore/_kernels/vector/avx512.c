@@ -1,4 +1,4 @@
-/* The loops for AVX-512. */
+/* The loops for AVX-512. MSVC gets the instruction set from setup.py. */
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -8,7 +8,7 @@
 #if SC_X86_DISPATCH
 #if defined(__clang__)
 #pragma clang attribute push(__attribute__((target("avx512f,avx512dq,avx512vl,fma"))), apply_to = function)
-#else
+#elif defined(__GNUC__)
 #pragma GCC push_options
 #pragma GCC target("avx512f,avx512dq,avx512vl,fma")
 #endif
@@ -16,17 +16,9 @@
 #include "instantiate.h"
 #if defined(__clang__)
 #pragma clang attribute pop
-#else
+#elif defined(__GNUC__)
 #pragma GCC pop_options
 #endif
-#endif
 
-const sc_loops *sc_avx512_loops(void)
-{
-#if SC_X86_DISPATCH
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")
-        && __builtin_cpu_supports("avx512vl"))
-        return &loops;
+const sc_loops *const sc_avx512_unchecked = &loops;
 #endif
-    return NULL;
-}

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#if defined(__x86_64__) && defined(__GNUC__)
+#if (defined(__x86_64__) && defined(__GNUC__)) || (defined(_M_X64) && !defined(_M_ARM64EC))
 #define SC_X86_DISPATCH 1
 #else
 #define SC_X86_DISPATCH 0
@@ -106,5 +106,10 @@ typedef struct {
 const sc_loops *sc_baseline_loops(void);
 const sc_loops *sc_avx2_loops(void);
 const sc_loops *sc_avx512_loops(void);
+
+#if SC_X86_DISPATCH
+/* For processor.c, which first sees that they can run. */
+extern const sc_loops *const sc_avx2_unchecked, *const sc_avx512_unchecked;
+#endif
 
 #endif
