@@ -7,7 +7,7 @@ BUILD_INPUTS := setup.py pyproject.toml \
 # cython-lint and auditwheel look for their own tools here.
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo setup setup-ci test lint validate docs pictures bench dist sanitize arm clean
+.PHONY: demo setup setup-ci test lint validate docs pictures bench dist wheels sanitize arm clean
 
 demo: $(VENV)/has-base
 	$(BIN)/stochalm run guarantees
@@ -48,6 +48,10 @@ dist: $(VENV)/has-dev
 	$(BIN)/python -m build --outdir build/dist
 	$(BIN)/auditwheel repair --strip --wheel-dir dist build/dist/*.whl
 	cp build/dist/*.tar.gz dist/
+
+# Cross-builds a wheel for every platform, or for some: make wheels TARGETS=win_amd64
+wheels:
+	$(PYTHON) tools/wheels.py $(TARGETS)
 
 # Needs GCC. The instrumented build is made in a copy, to leave the usual one alone.
 sanitize: $(VENV)/has-dev

@@ -1,11 +1,15 @@
 """Build every Cython module against the stable ABI. Metadata is in pyproject.toml.
 
 STABLECORE_SANITIZE=1 builds with bounds checks, AddressSanitizer and UBSan.
+
+Every compiler flag and macro is here. tools/wheels.py cross-builds by running this file with
+another compiler, so ask SYSTEM, never sys.platform, what the build is for.
 """
 
 import os
-import sys
+import sysconfig
 from pathlib import Path
+from typing import Any
 
 import numpy
 from Cython.Build import cythonize
@@ -13,6 +17,11 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 VECTOR = Path("stablecore/_kernels/vector")
+# "win", "macosx", "linux" and so on. A cross-build sets it through _PYTHON_HOST_PLATFORM.
+SYSTEM = sysconfig.get_platform().partition("-")[0]
+WINDOWS = SYSTEM.startswith(("win", "mingw"))
+# MSVC chooses an instruction set only for a whole file. No build with MSVC has been tried.
+MSVC_ARCHITECTURES = {"avx2.c": ["/arch:AVX2"], "avx512.c": ["/arch:AVX512"]}
 SANITIZE = os.environ.get("STABLECORE_SANITIZE") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if SANITIZE else []
 
@@ -22,8 +31,15 @@ class BuildExtensions(build_ext):
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
 
+    def get_ext_filename(self, fullname: str) -> str:
+        filename = super().get_ext_filename(fullname)
+        return filename.replace(".abi3.so", ".pyd") if WINDOWS else filename  # in a cross-build
+
     def build_extensions(self) -> None:
-        if self.compiler.compiler_type != "msvc":
+        if self.compiler.compiler_type == "msvc":
+            if self.plat_name == "win-amd64":
+                add_msvc_architectures(self.compiler)
+        else:
             # The interpreter's own library path means nothing on the user's machine.
             self.compiler.linker_so = [
                 arg for arg in self.compiler.linker_so if "-rpath" not in arg
@@ -31,13 +47,29 @@ class BuildExtensions(build_ext):
             for extension in self.extensions:
                 extension.extra_compile_args = gnu_flags(extension) + SANITIZERS
                 extension.extra_link_args = SANITIZERS
-                extension.libraries = [] if sys.platform == "win32" else ["m"]
+                extension.libraries = [] if WINDOWS else ["m"]
         super().build_extensions()
+
+
+def add_msvc_architectures(compiler: Any) -> None:
+    """Make the compiler take one file at a time, each with its own instruction set."""
+    compile_together = compiler.compile
+
+    def compile_each(sources: list[str], **options: Any) -> list[str]:
+        common = options.pop("extra_postargs", None) or []
+        objects = []
+        for source in sources:
+            flags = [*common, *MSVC_ARCHITECTURES.get(Path(source).name, [])]
+            objects += compile_together([source], extra_postargs=flags, **options)
+        return objects
+
+    compiler.compile = compile_each
 
 
 def gnu_flags(extension: Extension) -> list[str]:
     # These let loops vectorise without changing any value, unlike -ffast-math.
     flags = ["-fno-math-errno", "-fno-trapping-math", "-g1" if SANITIZE else "-g0"]
+    flags += ["-fwrapv", "-DNDEBUG"]  # as CPython's own flags, which a cross-build lacks
     if extension.name.endswith(".simd"):
         return [*flags, "-O3", "-ffp-contract=fast"]
     return [*flags, "-O2", "-ffp-contract=off"]  # double-double arithmetic needs every rounding
