@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stochalm._engine import cgroups
+from stochalm._engine import cgroups, system_memory
 
 # A thread reserves a stack and, under glibc, a heap. Only a limit on addresses counts them.
 _ADDRESSES_A_THREAD = 72 * 2**20
@@ -47,6 +47,7 @@ def _room(threads: int) -> Iterator[int]:
     if free := _reported("/proc/meminfo", "MemAvailable"):
         yield free
     yield from cgroups.memory_left()
+    yield from system_memory.memory_left()
     if sys.platform != "win32":
         import resource
 
