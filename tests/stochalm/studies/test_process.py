@@ -54,7 +54,7 @@ def test_with_standard_output_closed_the_work_is_still_done():
     assert Path("guarantees.toml").read_text().count("[product]") == 1
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a device that is always full")
 def test_output_that_cannot_be_written_is_one_error():
     done = shell("--help >/dev/full")
     assert (done.returncode, done.stderr) == (2, "Error: No space left on device\n")

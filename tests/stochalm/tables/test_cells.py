@@ -1,5 +1,6 @@
 """Numbers and dates in each spelling, and the refusal of those that have two readings."""
 
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -124,7 +125,9 @@ DAYS = [date(1999, 12, 6) + timedelta(days=10 * i) for i in range(8)]
     ],
 )
 def test_day_spellings(saved, form):
-    assert dates(saved, [day.strftime(form) for day in DAYS]) == list(map(pd.Timestamp, DAYS))
+    # On Windows, strftime takes only the characters of the code page.
+    cells = [re.sub("%.", lambda code, day=day: day.strftime(code[0]), form) for day in DAYS]
+    assert dates(saved, cells) == list(map(pd.Timestamp, DAYS))
 
 
 @pytest.mark.parametrize(
