@@ -15,6 +15,8 @@ from stochalm._support.reliability import holding_warnings
 from stochalm._tables import InputTable, Transform
 from stochalm._text import to_json
 
+_PAGE_FILE, _FIGURES_FILE = "fit.html", "fit.json"
+
 
 def command(
     file: Annotated[
@@ -84,7 +86,7 @@ def command(
     held = dict(map(_assignment, fixed or []))
     if out is not None:
         require_page_extra()
-        options.check_out(out)
+        options.check_out(out, _PAGE_FILE, _FIGURES_FILE)
     bundled = None if file.is_file() else datasets.catalogue().get(str(file))
     table = InputTable.read(
         bundled.path if bundled else file,
@@ -115,9 +117,9 @@ def command(
         from stochalm._report.series_fit.page import fit_page
 
         write_together(
-            out, {"fit.html": fit_page(result, str(file), seed), "fit.json": to_json(document)}
+            out, {_PAGE_FILE: fit_page(result, str(file), seed), _FIGURES_FILE: to_json(document)}
         )
-        note(f"Wrote {out / 'fit.html'} and {out / 'fit.json'}.")
+        note(f"Wrote {out / _PAGE_FILE} and {out / _FIGURES_FILE}.")
     if json:
         show_json(document)
     else:

@@ -8,7 +8,7 @@ import typer
 
 from stochalm import _tables
 from stochalm._support import whole_number
-from stochalm._support.files import require_writable
+from stochalm._support.files import require_closed, require_writable
 
 # A folder may have a dot in its name, as "run.v2" and "2024.12" have.
 _FILE_SUFFIXES = (
@@ -102,14 +102,15 @@ def first_flag(settings: dict[str, Any]) -> str:
     return "--" + next(iter(settings)).replace("_", "-")
 
 
-def check_out(folder: Path) -> None:
-    """Refuse an ``--out`` that cannot be written, or that was meant to be a file."""
+def check_out(folder: Path, *names: str) -> None:
+    """Refuse an ``--out`` where these files cannot be written, or that was meant to be a file."""
     if folder.suffix[1:].lower() in _FILE_SUFFIXES and not folder.is_dir():
         raise ValueError(
             f"--out takes a folder, and {folder} is the name of a file; give --out "
             f"{folder.with_suffix('')}, which will hold the report as HTML and the figures as JSON"
         )
     require_writable(folder)
+    require_closed(folder / name for name in names)
 
 
 def missing_codes(texts: list[str] | None) -> list[float] | None:

@@ -15,9 +15,10 @@ from stochalm._report.study import analysis_tables, tables
 from stochalm._studies.analyses.running import run_loaded
 from stochalm._studies.files.loading import Study, load_study
 from stochalm._studies.files.schema import ScenarioFileTable
-from stochalm._studies.record.format import Record
+from stochalm._studies.record.format import PAGE_FILE, RESULTS_FILE, Record
 from stochalm._studies.record.ledgers import WORST, check_ledger_label, find_ledgers, ledger_csv
 from stochalm._studies.record.making import record_of
+from stochalm._studies.record.outcomes import OUTCOMES_FILE
 
 
 def command(
@@ -97,7 +98,7 @@ def command(
         raise ValueError(f"{flag} describes a scenario file: give it with --scenario-file FILE")
     count = options.whole_count(scenarios)
     if out is not None:
-        options.check_out(out)
+        options.check_out(out, PAGE_FILE, OUTCOMES_FILE, RESULTS_FILE)
         require_page_extra()
     loaded = load_study(study, instead)
     if ledger is not None:
@@ -127,7 +128,7 @@ def command(
         else:
             _show_tables(record, loaded)
     if out is not None:
-        note(f"Wrote {out / 'report.html'}, with results.json and outcomes.csv beside it.")
+        note(f"Wrote {out / PAGE_FILE}, with {RESULTS_FILE} and {OUTCOMES_FILE} beside it.")
 
 
 def _show_tables(record: Record, study: Study) -> None:

@@ -10,13 +10,11 @@ from stochalm._engine import Result
 from stochalm._report.study.page import study_page
 from stochalm._studies.analyses.results import StudyResult, as_study_result
 from stochalm._studies.record.evidence import FullRecord
-from stochalm._studies.record.format import RESULTS_FILE, blaming, read_results
+from stochalm._studies.record.format import PAGE_FILE, RESULTS_FILE, blaming, read_results
 from stochalm._studies.record.gathering import with_evidence
 from stochalm._studies.record.making import record_of
 from stochalm._studies.record.outcomes import OUTCOMES_FILE, outcomes_csv
 from stochalm._support.files import atomic_write, no_writers, write_together
-
-PAGE_FILE = "report.html"
 
 
 def write_report(

@@ -14,8 +14,6 @@ import stochalm as alm
 from stochalm._support import atomic_write
 from stochalm._support.files import write_together
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX locks and modes")
-
 
 def write_one(path, text):
     with atomic_write(path) as draft:
@@ -85,8 +83,10 @@ def test_only_abandoned_drafts_are_removed(tmp_path, write):
 
 
 @each_writer
-@pytest.mark.parametrize("mode", [0o600, 0o664])
+@pytest.mark.parametrize("mode", [0o444, 0o666] if sys.platform == "win32" else [0o600, 0o664])
 def test_permissions_are_kept(tmp_path, write, mode):
+    if mode == 0o444 and write is write_one:
+        pytest.skip("Windows lets a read-only file be moved, but not replaced in one step")
     path, plain = tmp_path / "a", tmp_path / "plain"
     write(path, "old")
     plain.touch()
@@ -94,6 +94,21 @@ def test_permissions_are_kept(tmp_path, write, mode):
     path.chmod(mode)
     write(path, "new")
     assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", mode)
+    assert sorted(os.listdir(tmp_path)) == ["a", "plain"]
+
+
+@each_writer
+def test_drafts_are_private_except_where_they_would_stay_so(tmp_path, monkeypatch, write):
+    """On Windows, Python gives a folder of mode 0o700 rights that pass to its files for good."""
+    mkdir, modes = Path.mkdir, set()
+
+    def watched(path, mode=0o777, **options):
+        modes.add(mode)
+        mkdir(path, mode, **options)
+
+    monkeypatch.setattr(Path, "mkdir", watched)
+    write(tmp_path / "a", "new")
+    assert min(modes) == (0o777 if sys.platform == "win32" else 0o700)
 
 
 @each_writer

@@ -41,6 +41,7 @@ from stochalm.checks import CalibrationTest
 
 FORMAT: Final = 1
 RESULTS_FILE = "results.json"
+PAGE_FILE = "report.html"
 
 #: Stored as its label, with the basis in it, and its unit.
 Shown = Annotated[Quantity, PlainSerializer(lambda each: {"label": str(each), "unit": each.unit})]

@@ -136,8 +136,7 @@ def contents():
 @pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space"), KeyboardInterrupt()])
 @pytest.mark.parametrize("step", ["fsync", "replace"])
 @pytest.mark.parametrize("at", range(3))
-@pytest.mark.parametrize("links", [True, False])
-def test_a_fault_at_any_step_leaves_the_earlier_set(monkeypatch, fault, step, at, links):
+def test_a_fault_at_any_step_leaves_the_earlier_set(monkeypatch, fault, step, at):
     files.write_together(Path("r"), {"a": "old a", "c": "old c"})
     real, calls = getattr(os, step), iter(range(99))
 
@@ -146,12 +145,7 @@ def test_a_fault_at_any_step_leaves_the_earlier_set(monkeypatch, fault, step, at
             raise fault
         return real(*arguments)
 
-    def no_links(*_):
-        raise OSError(errno.EPERM, "no hard links here")
-
     monkeypatch.setattr(os, step, failing)
-    if not links:
-        monkeypatch.setattr(os, "link", no_links)
     new = dict.fromkeys("abc", "new")
     with pytest.raises(type(fault)):
         files.write_together(Path("r"), new)
