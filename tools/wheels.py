@@ -6,6 +6,7 @@ build/wheels.
 """
 
 import argparse
+import json
 import os
 import shlex
 import shutil
@@ -17,7 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 WORK = ROOT / "build" / "wheels"
-ZIG = "ziglang~=0.17.1"
+TOOLS = ["ziglang~=0.17.1", "auditwheel>=6.8", "patchelf", "wheel"]
 OLDEST_PYTHON = "3.11"
 
 
@@ -48,9 +49,9 @@ def run(purpose: str, *command: str | Path, env: dict[str, str] | None = None) -
 
 
 def build_python() -> Path:
-    """The Python of an environment that has zig and the project's build requirements."""
+    """The Python of an environment that has the tools and the project's build requirements."""
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    requirements = [*settings["build-system"]["requires"], ZIG]
+    requirements = [*settings["build-system"]["requires"], *TOOLS]
     folder = WORK / "environment"
     python, record = folder / "bin" / "python", folder / "requirements.txt"
     if not (python.exists() and record.exists() and record.read_text().split() == requirements):
@@ -107,6 +108,28 @@ def compiler_settings(target: Target, python: Path) -> dict[str, str]:
     }
 
 
+def rename_musl(wheel: Path, python: Path) -> None:
+    """zig asks for musl as libc.so. It answers to Alpine's name too, which musllinux expects."""
+    folder = wheel.parent / "unpacked"
+    run("unpack the wheel", python, "-m", "wheel", "unpack", "--dest", folder, wheel)
+    rename = ["--replace-needed", "libc.so", "libc.musl-x86_64.so.1"]
+    run("rename musl", python.with_name("patchelf"), *rename, *folder.rglob("*.so"))
+    run("pack the wheel", python, "-m", "wheel", "pack", "-d", wheel.parent, *folder.iterdir())
+
+
+def libc_version(tag: str) -> tuple[int, int]:
+    _, major, minor, *_ = tag.split("_")
+    return int(major), int(minor)
+
+
+def check_linux_tag(wheel: Path, tag: str, python: Path) -> None:
+    """Stop if the wheel needs other libraries, or a later C library, than its tag promises."""
+    report = run("check the wheel's tag", python, "-m", "auditwheel", "show", "--json", wheel)
+    earned = json.loads(report)["overall_tag"]
+    if earned.startswith("linux") or libc_version(earned) > libc_version(tag):
+        sys.exit(f"{wheel.name} is tagged {tag}, but auditwheel allows only {earned}.")
+
+
 def build_wheel(tag: str, python: Path, out: Path, jobs: int) -> Path:
     folder = WORK / tag
     shutil.rmtree(folder, ignore_errors=True)  # or files since deleted would stay in the wheel
@@ -117,6 +140,10 @@ def build_wheel(tag: str, python: Path, out: Path, jobs: int) -> Path:
         env=os.environ | compiler_settings(TARGETS[tag], python),
     )
     (wheel,) = (folder / "dist").glob("*.whl")
+    if tag.startswith("musllinux"):
+        rename_musl(wheel, python)
+    if "linux" in tag:
+        check_linux_tag(wheel, tag, python)
     out.mkdir(parents=True, exist_ok=True)
     return Path(shutil.copy(wheel, out))
 
