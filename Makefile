@@ -7,7 +7,7 @@ BUILD_INPUTS := setup.py pyproject.toml \
 # cython-lint and auditwheel look for their own tools here.
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo setup setup-ci test lint validate docs pictures bench dist wheels sanitize arm clean
+.PHONY: demo setup setup-ci test lint validate docs pictures bench dist wheels pythons sanitize arm clean
 
 demo: $(VENV)/has-base
 	$(BIN)/stochalm run guarantees
@@ -53,6 +53,12 @@ dist: $(VENV)/has-dev
 wheels:
 	$(PYTHON) tools/wheels.py $(TARGETS)
 
+# Tests the x86-64 Linux wheel on later Pythons, which micromamba fetches.
+PYTHONS ?= 3.13 3.14
+pythons:
+	$(PYTHON) tools/wheels.py manylinux_2_17_x86_64
+	bash .ci/check-pythons $(PYTHONS)
+
 # Needs GCC. The instrumented build is made in a copy, to leave the usual one alone.
 sanitize: $(VENV)/has-dev
 	rm -rf build/sanitize && mkdir -p build/sanitize
@@ -63,9 +69,10 @@ sanitize: $(VENV)/has-dev
 		$(BIN)/python -m pytest
 
 # Emulation is 30 to 90 times as slow as the real thing, so this is no part of CI.
+# With WHEEL=dist/...aarch64.whl it checks that wheel in place of a build by GCC.
 arm: $(VENV)/has-dev
 	$(BIN)/pip install --quiet Cython setuptools
-	bash .ci/check-arm
+	bash .ci/check-arm $(WHEEL)
 
 clean:
 	rm -rf build dist *.egg-info $(VENV)
