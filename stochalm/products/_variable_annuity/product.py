@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, ClassVar, Literal, Self, Unpack
 import numpy as np
 from pydantic import (
     Field,
-    ModelWrapValidatorHandler,
     ValidationInfo,
     field_validator,
     model_validator,
 )
+from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from stochalm._measures import Estimate
 from stochalm._measures.run_outcomes import Sides
