@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 BUILD_INPUTS := setup.py pyproject.toml \
-	$(shell find stablecore -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
+	$(shell find stablecore -name '*.pyx' -o -name '*.px[di]' -o -name '*.[ch]')
 # cython-lint and auditwheel look for their own tools here.
 export PATH := $(BIN):$(PATH)
 
@@ -23,7 +23,7 @@ test: $(VENV)/has-dev
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(BUILD_INPUTS))
+	$(BIN)/cython-lint $(filter %.pyx %.pxd %.pxi,$(BUILD_INPUTS))
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stablecore._kernels import functions, gradient
-from stablecore._kernels.table import Curve, CurveTable
+from stablecore._kernels import bindings
+from stablecore._kernels.bindings import Curve, CurveTable, Function
 from stablecore._types import FloatArray
 
 _CHUNK = 8192  # the most that a table takes at once
@@ -31,21 +31,19 @@ class _Kernel(NamedTuple):
 
 _VALUES = {
     function: _Kernel(
-        functions.curve_of(function),
-        partial(functions.at_points, function),
-        partial(functions.from_table, function),
+        bindings.curve_of(function),
+        partial(bindings.values_at_points, function),
+        partial(bindings.values_from_table, function),
     )
-    for function in functions.Function
+    for function in Function
 }
 _GRADIENTS = {
-    s1: _Kernel(curve, gradient.at_points, gradient.from_table)
+    s1: _Kernel(curve, bindings.gradients_at_points, bindings.gradients_from_table)
     for s1, curve in ((False, Curve.SCORE_S0), (True, Curve.SCORE_S1))
 }
 
 
-def evaluate_arrays(
-    function: functions.Function, inputs: Sequence[FloatArray], s1: bool
-) -> FloatArray:
+def evaluate_arrays(function: Function, inputs: Sequence[FloatArray], s1: bool) -> FloatArray:
     """The function of ``inputs``, which are x, alpha, beta, loc and scale."""
     out = np.empty(np.broadcast(*inputs).shape)
     _fill(_VALUES[function], inputs, [out], s1)
@@ -61,7 +59,7 @@ def gradient_arrays(inputs: Sequence[FloatArray], s1: bool) -> tuple[FloatArray,
 
 
 def one_law_values(
-    function: functions.Function,
+    function: Function,
     x: FloatArray,
     alpha: float,
     beta: float,

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from scipy import integrate
 
-from stablecore._kernels.functions import Function, at_point
+from stablecore._kernels.bindings import Function, at_point
 from stablecore._stable import Stable
 
 _FARTHEST_VALUE = 1e100  # in scales

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablecore._kernels import law as kernel
+from stablecore._kernels import bindings as kernel
 from stablecore._types import FloatArray, Parameterization
 
 _tan_half_pi = np.vectorize(kernel.tan_half_pi, otypes=[np.float64])

@@ -12,7 +12,7 @@ from stablecore._arguments import check_form, check_parameter_array, real_array
 from stablecore._broadcast import evaluate_arrays, gradient_arrays, one_law_gradient, one_law_values
 from stablecore._characteristic import evaluate_characteristic
 from stablecore._forms import kernel_beta_and_scale, to_own_gradient
-from stablecore._kernels.functions import Function, at_point
+from stablecore._kernels.bindings import Function, at_point
 from stablecore._types import ComplexArray, FloatArray, Parameterization, Real
 
 _DOCSTRING = """{summary}

@@ -11,7 +11,7 @@ from numpy.polynomial.legendre import leggauss
 
 from stablecore._broadcast import evaluate_arrays, one_law_gradient
 from stablecore._forms import kernel_beta_and_scale, tangent, to_own_gradient
-from stablecore._kernels.functions import Function
+from stablecore._kernels.bindings import Function
 from stablecore._types import FloatArray, Parameterization
 
 _ALPHA, _BETA, _LOC, _SCALE = range(4)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablecore._kernels import sampler
+from stablecore._kernels import generator
 from stablecore._types import FloatArray, Seed
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def draw(law: "Stable", size: int | tuple[int, ...], rng: Seed) -> FloatArray:
     out = np.empty(size)
     flat = out.reshape(-1)
     for start in range(0, flat.size, _DRAWS_AT_ONCE):
-        sampler.fill(flat[start : start + _DRAWS_AT_ONCE], bit_generator, *law._kernel)
+        generator.fill(flat[start : start + _DRAWS_AT_ONCE], bit_generator, *law._kernel)
     return out
 
 
@@ -31,5 +31,5 @@ def from_uniforms(law: "Stable", u_angle: ArrayLike, u_exponential: ArrayLike) -
     if not ((first >= 0) & (first < 1) & (second >= 0) & (second < 1)).all():
         raise ValueError("uniforms must lie in [0, 1)")
     out = np.empty(first.shape)
-    sampler.transform(out.reshape(-1), first.flatten(), second.flatten(), *law._kernel)
+    generator.transform(out.reshape(-1), first.flatten(), second.flatten(), *law._kernel)
     return out

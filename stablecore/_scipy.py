@@ -14,7 +14,7 @@ from scipy.stats._distn_infrastructure import _ShapeInfo, rv_continuous_frozen
 import stablecore
 from stablecore._expectation import expectation
 from stablecore._forms import drift
-from stablecore._kernels.sampler import transform
+from stablecore._kernels.generator import transform
 from stablecore._types import FloatArray
 
 _Form = Literal["S0", "S1"]

@@ -7,7 +7,7 @@ power to rounding, it is summed in closed form.
 
 from math import exp, inf, log, log1p
 
-from stablecore._kernels.functions import Function, at_point
+from stablecore._kernels.bindings import Function, at_point
 
 _PURE_POWER = 120.0
 _LIGHT_TAIL_SPAN = 50.0  # of h: a light tail this much further out adds nothing

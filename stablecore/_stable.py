@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from stablecore._arguments import check_form, check_parameter, real_array, real_number
 from stablecore._forms import convert, drift
 from stablecore._functions import characteristic_function, evaluate
-from stablecore._kernels.functions import Function
+from stablecore._kernels.bindings import Function
 from stablecore._sampler import draw
 from stablecore._shortfall import upper_tail_mean
 from stablecore._types import ComplexArray, FloatArray, Parameterization, Real, Seed

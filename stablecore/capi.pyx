@@ -2,10 +2,9 @@
 
 from libc.math cimport INFINITY, NAN, isfinite
 
-from stablecore._kernels.functions cimport (
-    CDF, ISF, LOGCDF, LOGPDF, LOGSF, PDF, PPF, SF, Function, at_point
+from stablecore._kernels.bindings cimport (
+    CDF, ISF, LOGCDF, LOGPDF, LOGSF, PDF, PPF, SF, Function, at_point, gradient_at_point
 )
-from stablecore._kernels.gradient cimport gradient_at_point
 
 
 cdef inline bint is_valid(

@@ -2,12 +2,7 @@
 
 import os
 
-
-cdef extern from "loops.h" nogil:
-    const Loops* sc_baseline_loops()
-    const Loops* sc_avx2_loops()
-    const Loops* sc_avx512_loops()
-
+from stablecore._kernels.loops cimport sc_avx2_loops, sc_avx512_loops, sc_baseline_loops
 
 cdef const Loops* built[3]
 built[:] = [sc_baseline_loops(), sc_avx2_loops(), sc_avx512_loops()]

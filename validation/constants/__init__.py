@@ -26,7 +26,7 @@ class Constant(NamedTuple):
 
 def stored(file: str, name: str) -> list[float]:
     """The number or list with which a source file defines ``name``."""
-    definition = rf"(?:#define {name} |\b{name}(?:\[\w+\])? = )(?:[\[{{]([^\]}}]*)|([-+.\de]+))"
+    definition = rf"(?:#define {name} |\b{name}(?:\[[\w:]+\])? = )(?:[\[{{]([^\]}}]*)|([-+.\de]+))"
     found = re.search(definition, (KERNELS / file).read_text(encoding="utf-8"))
     if found is None:
         raise LookupError(f"{file} does not define {name}")
@@ -35,7 +35,7 @@ def stored(file: str, name: str) -> list[float]:
 
 def _ray_rules() -> dict[str, list[float]]:
     lows, depths, counts, (lead,) = (
-        stored("ray.pyx", f"RULE_{name}") for name in ("FROM", "DEPTH", "NODES", "LEAD")
+        stored("ray.pxi", f"RULE_{name}") for name in ("FROM", "DEPTH", "NODES", "LEAD")
     )
     found = [
         ray_rules.search(low, high, depth, int(count), lead)
@@ -48,10 +48,10 @@ def remade() -> Iterator[Constant]:
     makers = [
         ("vector/elementary.h", elementary.polynomials),
         ("vector/elementary.h", elementary.reductions),
-        ("law.pyx", elementary.half_pi_rest),
+        ("law.pxi", elementary.half_pi_rest),
         ("vector/integrand.h", quadrature.legendre_rule),
-        ("zolotarev.pyx", quadrature.gumbel_rule),
-        ("ray.pyx", _ray_rules),
+        ("zolotarev.pxi", quadrature.gumbel_rule),
+        ("ray.pxi", _ray_rules),
     ]
     for file, make in makers:
         with mp.workdps(60):

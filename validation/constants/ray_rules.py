@@ -1,4 +1,4 @@
-"""The step and rate of each trapezoidal rule in ray.pyx, by search over a grid of round values.
+"""The step and rate of each trapezoidal rule in ray.pxi, by search over a grid of round values.
 
 A rule is judged by its worst error, against a far finer one, over rays of its range of alpha. The
 rays end at the corners of the window in which the kernel accepts an end, and count only if the

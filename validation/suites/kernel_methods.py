@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from mpmath import mpf
 
-from stablecore._kernels.score import by_both
-from stablecore._kernels.standard import by_integral, by_ray, by_series
+from stablecore._kernels.bindings import by_both, by_integral, by_ray, by_series
 from stablecore._types import FloatArray
 from stablecore._verify import gradients
 from stablecore._verify.measure import TOLERANCE, scaled_error

@@ -1,4 +1,4 @@
-/* From the caller's arguments to those of a table; frame.pyx has the careful scalar forms. */
+/* From the caller's arguments to those of a table; frame.pxi has the careful scalar forms. */
 
 /* v = (x - loc) / scale + move, where each is an array.
    Returns how many are not in (delicate, infinity) in size, and so need the scalar form. */

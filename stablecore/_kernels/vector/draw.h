@@ -1,4 +1,4 @@
-/* The Chambers-Mallows-Stuck transform; sampler.pyx gives the formula. */
+/* The Chambers-Mallows-Stuck transform; sampler.pxi gives the formula. */
 
 #define SC_LEAST_UNIFORM 5.551115123125783e-17 /* half a step of the uniforms stands in for 0 */
 

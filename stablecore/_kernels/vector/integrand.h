@@ -1,4 +1,4 @@
-/* Zolotarev's integrand on many nodes at once; zolotarev.pyx gives the formula.
+/* Zolotarev's integrand on many nodes at once; zolotarev.pxi gives the formula.
    Each stage is a short loop of its own, so that the processor overlaps its iterations. */
 
 #define SC_NODES (SC_PANEL_NODES * SC_PANEL_BATCH)

@@ -18,7 +18,7 @@
 #define SC_COEFFICIENTS 16
 #define SC_SLOTS 2048
 
-/* Zolotarev's interval on one side of zeta; law.pyx defines the three angles. */
+/* Zolotarev's interval on one side of zeta; law.pxi defines the three angles. */
 typedef struct {
     double length, gap_left, gap_right;
 } sc_side;

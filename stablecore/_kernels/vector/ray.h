@@ -1,4 +1,4 @@
-/* The integrand of ray.pyx on the nodes of its rule, whose count is a multiple of 8.
+/* The integrand of ray.pxi on the nodes of its rule, whose count is a multiple of 8.
    Each stage is a short loop of its own, so that the processor overlaps its iterations. */
 
 SC_INLINE double sum_of_eights(int n, const double *restrict terms)

@@ -11,39 +11,51 @@ the same bits whatever was computed before it. A table serves one thread at a ti
 Trefethen, L. N. (2013). Approximation Theory and Approximation Practice. SIAM.
 """
 
-cimport cython
 from libc.math cimport INFINITY, M_PI, NAN, ceil, copysign, cos, fabs
-from libc.stdint cimport int64_t, uintptr_t
+from libc.stdint cimport int32_t, int64_t, uint16_t, uintptr_t
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 
-from stablecore._kernels.law cimport Score, Value, core_width, locate, prepare
-from stablecore._kernels.quantile cimport solve
-from stablecore._kernels.score cimport score_at
-from stablecore._kernels.simd cimport COEFFICIENTS, Loops, chosen_loops
-from stablecore._kernels.standard cimport evaluate
+from stablecore._kernels.loops cimport COEFFICIENTS, SLOTS, Piece
 
 
 cdef enum:
+    MOST_POINTS = 8192  # in one look-up
     CACHE_LINE = 64  # bytes
     SCORE_LANES = 4
     BY_X = 2  # the lane of that derivative
 
-cdef double TOLERANCE = 4e-14  # on the last two coefficients; the error is about a third of it
-cdef double SCORE_TOLERANCE = 2e-11  # the same for a derivative
-cdef double ROUNDING = 1e-15  # of an argument or a value, as the coefficients see it
-cdef double WORTHWHILE = 14  # points expected in a piece
-cdef double DEEPEST = 2.0 ** 14  # pieces in a slot
-cdef int32_t MOST_PIECES = 1 << 15
+# On the last two coefficients. The error is about a third of it.
+cdef const double TOLERANCE = 4e-14
+cdef const double SCORE_TOLERANCE = 2e-11  # the same for a derivative
+cdef const double ROUNDING = 1e-15  # of an argument or a value, as the coefficients see it
+cdef const double WORTHWHILE = 14  # points expected in a piece
+cdef const double DEEPEST = 2.0 ** 14  # pieces in a slot
+cdef const int32_t MOST_PIECES = 1 << 15
 
-cdef const Loops* loops = chosen_loops()
 cdef uint16_t no_roots[SLOTS + 1]
 cdef double node[COEFFICIENTS]
 cdef double to_chebyshev[COEFFICIENTS][COEFFICIENTS]  # [node][degree]
 cdef double to_powers[COEFFICIENTS][COEFFICIENTS]  # [degree][power]
 
 
-cdef void fill_transforms() noexcept:
+# One curve of one standard law. Its axis is that of ``solve``.
+cdef struct Table:
+    Law law
+    Curve curve
+    int lanes  # numbers at each point
+    double offset
+    int32_t first_slot
+    # Four slots to an octave, alternating between the two signs. Piece 0 stands for "none".
+    uint16_t root[SLOTS + 1]
+    uint16_t accepted_root[SLOTS + 1]
+    Piece* pieces
+    double* coefficients  # [piece][degree][lane], from the first cache line in `storage`
+    char* storage
+    int32_t count, capacity
+
+
+cdef void set_up_tables() noexcept nogil:
     cdef int j, k
     for j in range(COEFFICIENTS):
         node[j] = cos(M_PI * (j + 0.5) / COEFFICIENTS)
@@ -55,9 +67,6 @@ cdef void fill_transforms() noexcept:
     for k in range(2, COEFFICIENTS):
         for j in range(k + 1):
             to_powers[k][j] = (2 * to_powers[k - 1][j - 1] if j else 0) - to_powers[k - 2][j]
-
-
-fill_transforms()
 
 
 cdef inline int64_t quarter_octave(double y) noexcept nogil:
@@ -73,7 +82,7 @@ cdef inline double start_of(int64_t quarter) noexcept nogil:
     return y
 
 
-cdef void sample(CurveTable table, const double* at, double* values) noexcept nogil:
+cdef void sample(Table* table, const double* at, double* values) noexcept nogil:
     """Fill ``values``, as [lane][node]."""
     cdef Law* law = &table.law
     cdef Value value
@@ -122,7 +131,7 @@ cdef double allowed_in_derivative(const double* values, double unit) noexcept no
 
 
 cdef double allowed_error(
-    CurveTable table, int lane, const double* at, const double* values
+    Table* table, int lane, const double* at, const double* values
 ) noexcept nogil:
     if lane == table.lanes - 1:
         return allowed_in_value(table.curve, at, values)
@@ -153,7 +162,7 @@ cdef double interpolate(const double* values, double* coefficients, int stride) 
     return fabs(chebyshev[COEFFICIENTS - 2]) + fabs(chebyshev[COEFFICIENTS - 1])
 
 
-cdef void fit(CurveTable table, Piece* piece, double* coefficients, double sign) noexcept nogil:
+cdef void fit(Table* table, Piece* piece, double* coefficients, double sign) noexcept nogil:
     cdef double at[COEFFICIENTS]
     cdef double values[SCORE_LANES * COEFFICIENTS]
     cdef const double* curve
@@ -174,7 +183,7 @@ cdef void fit(CurveTable table, Piece* piece, double* coefficients, double sign)
         )
 
 
-cdef bint make_room(CurveTable table, int32_t capacity) noexcept nogil:
+cdef bint make_room(Table* table, int32_t capacity) noexcept nogil:
     cdef void* grown = realloc(table.pieces, capacity * sizeof(Piece))
     if grown == NULL:
         return False
@@ -192,7 +201,7 @@ cdef bint make_room(CurveTable table, int32_t capacity) noexcept nogil:
     return True
 
 
-cdef int32_t build(CurveTable table, double sign, double middle, double half_width) noexcept nogil:
+cdef int32_t build(Table* table, double sign, double middle, double half_width) noexcept nogil:
     """Add a piece and return its index, or 0 if there is no room."""
     if table.count == table.capacity:
         if table.capacity >= MOST_PIECES or not make_room(table, 2 * table.capacity):
@@ -206,7 +215,7 @@ cdef int32_t build(CurveTable table, double sign, double middle, double half_wid
     return table.count - 1
 
 
-cdef int32_t find(CurveTable table, double v, Py_ssize_t slot, double expected) noexcept nogil:
+cdef int32_t find(Table* table, double v, Py_ssize_t slot, double expected) noexcept nogil:
     """The index of the accepted piece that holds v, built if need be, or 0."""
     cdef double sign = -1 if slot % 2 else 1, start, half
     cdef int32_t index = table.root[slot], child
@@ -236,7 +245,7 @@ cdef int32_t find(CurveTable table, double v, Py_ssize_t slot, double expected) 
 
 
 cdef int assign_halves(
-    CurveTable table, const double* v, uint16_t* index, uint16_t* waiting, int count
+    Table* table, const double* v, uint16_t* index, uint16_t* waiting, int count
 ) noexcept nogil:
     """Serve the waiting points that lie in an accepted half of a slot. Returns how many remain."""
     cdef const Piece* pieces = table.pieces
@@ -255,7 +264,7 @@ cdef int assign_halves(
 
 
 cdef int assign(
-    CurveTable table, const double* v, int n, double weight, uint16_t* index
+    Table* table, const double* v, int n, double weight, uint16_t* index
 ) noexcept nogil:
     """Give each argument its piece, and return how many have none."""
     cdef uint16_t demand[SLOTS + 1]
@@ -281,43 +290,44 @@ cdef int assign(
     return missing
 
 
-@cython.final
-cdef class CurveTable:
-    """One curve of one standard law. Its axis is that of ``quantile.solve``."""
+cdef bint open_table(Table* table, Curve curve, double alpha, double beta) noexcept nogil:
+    """False if there is no memory. Either way the table needs ``close_table``."""
+    cdef int j
+    memset(table, 0, sizeof(Table))
+    prepare(&table.law, alpha, beta)
+    table.curve = curve
+    table.lanes = SCORE_LANES if curve == SCORE_S0 or curve == SCORE_S1 else 1
+    table.offset = 2 if curve == QUANTILE else core_width(&table.law)
+    table.first_slot = quarter_octave(table.offset)
+    if not make_room(table, 32):
+        return False
+    table.count = 1
+    memset(table.pieces, 0, sizeof(Piece))
+    for j in range(table.lanes * COEFFICIENTS):
+        table.coefficients[j] = NAN
+    return True
 
-    def __cinit__(self, Curve curve, double alpha, double beta):
-        cdef int j
-        prepare(&self.law, alpha, beta)
-        self.curve = curve
-        self.lanes = SCORE_LANES if curve == SCORE_S0 or curve == SCORE_S1 else 1
-        self.offset = 2 if curve == QUANTILE else core_width(&self.law)
-        self.first_slot = quarter_octave(self.offset)
-        if not make_room(self, 32):
-            raise MemoryError
-        self.count = 1
-        memset(self.pieces, 0, sizeof(Piece))
-        for j in range(self.lanes * COEFFICIENTS):
-            self.coefficients[j] = NAN
 
-    def __dealloc__(self):
-        free(self.pieces)
-        free(self.storage)
+cdef void close_table(Table* table) noexcept nogil:
+    free(table.pieces)
+    free(table.storage)
 
-    @property
-    def nbytes(self):
-        cdef size_t piece = sizeof(Piece) + self.lanes * COEFFICIENTS * sizeof(double)
-        return self.capacity * piece + 2 * sizeof(self.root)
 
-    cdef int look_up(self, double* v, int n, double weight, double* scores) noexcept nogil:
-        """Replace each argument by the curve's value, or for a score put its numbers in ``scores``.
+cdef size_t table_bytes(const Table* table) noexcept nogil:
+    cdef size_t piece = sizeof(Piece) + table.lanes * COEFFICIENTS * sizeof(double)
+    return table.capacity * piece + 2 * sizeof(table.root)
 
-        They are NaN where the kernel must serve, and the count of such points is returned. The
-        whole call has ``weight`` times as many points as these.
-        """
-        cdef uint16_t index[MOST_POINTS]
-        cdef int missing = assign(self, v, n, weight, index)
-        if self.lanes == 1:
-            loops.polynomials(n, self.pieces, self.coefficients, index, v)
-        else:
-            loops.four_polynomials(n, self.pieces, self.coefficients, index, v, scores)
-        return missing
+
+cdef int look_up(Table* table, double* v, int n, double weight, double* scores) noexcept nogil:
+    """Replace each argument by the curve's value, or for a score put its numbers in ``scores``.
+
+    They are NaN where the kernel must serve, and the count of such points is returned. The
+    whole call has ``weight`` times as many points as these.
+    """
+    cdef uint16_t index[MOST_POINTS]
+    cdef int missing = assign(table, v, n, weight, index)
+    if table.lanes == 1:
+        loops.polynomials(n, table.pieces, table.coefficients, index, v)
+    else:
+        loops.four_polynomials(n, table.pieces, table.coefficients, index, v, scores)
+    return missing

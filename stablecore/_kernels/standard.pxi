@@ -8,12 +8,6 @@ the density is good enough for a Newton step.
 
 from libc.math cimport INFINITY, copysign, fabs, isinf, isnan, log
 
-from stablecore._kernels.bergstrom cimport centre_series, tail_series
-from stablecore._kernels.closed_forms cimport cauchy, levy, normal
-from stablecore._kernels.law cimport locate, prepare, side_of
-from stablecore._kernels.ray cimport ray_density, ray_tails
-from stablecore._kernels.zolotarev cimport integral
-
 
 cdef inline bint series(Law* law, double z, bint tails, Value* value) noexcept nogil:
     cdef double log_z = log(fabs(z))
@@ -59,37 +53,3 @@ cdef Value evaluate(Law* law, Point point, bint tails) noexcept nogil:
     elif not quick_density(law, point, &value):
         value = integral(law, point, False)
     return unmirrored(value, point.z)
-
-
-def by_ray(double x, double alpha, double beta):
-    """(log density, logit) at x in S0 by the ray. Each is None if it is not accepted."""
-    cdef Law law
-    cdef Value value = Value(0, 0)
-    cdef double log_density = 0
-    prepare(&law, alpha, beta)
-    cdef Point point = locate(&law, x, False)
-    cdef bint has_density = ray_density(&law, point, &log_density)
-    cdef bint has_tails = ray_tails(&law, point, &value)
-    return log_density if has_density else None, value.logit if has_tails else None
-
-
-def by_series(double x, double alpha, double beta):
-    """(log density, logit) at x in S0 by Bergstrom's series, or None if neither is accepted."""
-    cdef Law law
-    cdef Value value = Value(0, 0)
-    prepare(&law, alpha, beta)
-    cdef Point point = locate(&law, x, False)
-    if not series(&law, point.z, True, &value):
-        return None
-    return value.log_density, unmirrored(value, point.z).logit
-
-
-def by_integral(double x, double alpha, double beta):
-    """(log density, logit) at x in S0 by Zolotarev's integral, for x in the support, not zeta."""
-    cdef Law law
-    prepare(&law, alpha, beta)
-    cdef Point point = locate(&law, x, False)
-    return (
-        integral(&law, point, False).log_density,
-        unmirrored(integral(&law, point, True), point.z).logit,
-    )

@@ -1,6 +1,6 @@
 """Bergstrom's (1952) two series, at a distance z >= 0 beyond zeta.
 
-With c = cos(atan(skew)) and the angles of law.pyx, both are sums over k >= 1 of
+With c = cos(atan(skew)) and the angles of law.pxi, both are sums over k >= 1 of
 
     t[k] = Gamma(k power + 1) / k! * sin(k gap) * y^k
 
@@ -19,15 +19,21 @@ Bergstrom, H. (1952). On some expansions of stable distribution functions. Arkiv
 
 from libc.math cimport M_PI, exp, fabs, lgamma, log, sin
 
-from stablecore._kernels.law cimport SERIES_TERMS, Series
+from stablecore._kernels.loops cimport Side
 
-cdef double TRUNCATION = 2e-17  # the last stripped term, relative to the sum
-cdef double CANCELLATION = 24  # the most that rounding may be magnified
-cdef double LOG_TRUNCATION = log(TRUNCATION)
-cdef double LOG_PI = log(M_PI)
+cdef const double TRUNCATION = 2e-17  # the last stripped term, relative to the sum
+cdef const double CANCELLATION = 24  # the most that rounding may be magnified
 
+cdef double LOG_TRUNCATION, LOG_PI
 cdef double log_factorial[SERIES_TERMS + 1]
-log_factorial[:] = [lgamma(k + 1) for k in range(SERIES_TERMS + 1)]
+
+
+cdef void set_up_series() noexcept nogil:
+    global LOG_TRUNCATION, LOG_PI
+    cdef int k
+    LOG_TRUNCATION, LOG_PI = log(TRUNCATION), log(M_PI)
+    for k in range(SERIES_TERMS + 1):
+        log_factorial[k] = lgamma(k + 1)
 
 
 cdef struct Sums:  # of t[k] and of t[k] / k, over the first stripped term

@@ -12,9 +12,6 @@ Minimization without Derivatives. Prentice-Hall.
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, NAN, copysign, exp, expm1, fabs, isinf, isnan, log, log1p, sqrt
 
-from stablecore._kernels.law cimport Value, core_width, locate, log_tail_weight
-from stablecore._kernels.standard cimport evaluate
-
 
 cdef inline double to_w(double v, double width) noexcept nogil:
     return copysign(log(fabs(v) + width) - log(width), v)

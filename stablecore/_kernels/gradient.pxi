@@ -8,15 +8,6 @@ the law is not continuous in alpha unless beta is 0, and that derivative is NaN.
 
 from libc.math cimport INFINITY, M_PI_2, NAN, isfinite, isinf, isnan, log
 
-from stablecore._kernels.bergstrom cimport tail_series
-from stablecore._kernels.frame cimport (
-    Column, Frame, column, entry, log_distance, move_frame, set_frame, standard_point,
-    subtract_log_scale, table_arguments,
-)
-from stablecore._kernels.law cimport Law, Point, Score, Value, prepare, side_of, unit_alpha_shift
-from stablecore._kernels.score cimport far_score, score_at
-from stablecore._kernels.table cimport MOST_POINTS, CurveTable
-
 
 cdef enum:
     ALPHA, BETA, LOC, SCALE, PARAMETERS
@@ -40,7 +31,7 @@ cdef inline void allow_for_shift(double beta, double scale, double* gradient) no
             gradient[SCALE] += gradient[LOC] * beta / M_PI_2
 
 
-cdef double past_the_doubles(
+cdef double gradient_past_the_doubles(
     Law* law, const Frame* frame, double x, double* gradient
 ) noexcept nogil:
     """A finite x whose standardised value overflows."""
@@ -56,11 +47,11 @@ cdef double past_the_doubles(
     return value.log_density
 
 
-cdef double exact(Law* law, const Frame* frame, double x, double* gradient) noexcept nogil:
+cdef double exact_gradient(Law* law, const Frame* frame, double x, double* gradient) noexcept nogil:
     """The standard law's log density, with the gradient but for ``allow_for_shift``."""
     cdef Point point = standard_point(law, frame, x)
     if isinf(point.x) and isfinite(x):
-        return past_the_doubles(law, frame, x, gradient)
+        return gradient_past_the_doubles(law, frame, x, gradient)
     cdef Score score = score_at(law, point, frame.about_zeta)
     cdef double u = point.z if frame.about_zeta else point.x + frame.shift
     cdef double stretch = u * score.by_x if u != 0 or isnan(score.by_x) else 0
@@ -75,7 +66,7 @@ cdef inline double in_frame(
 ) noexcept nogil:
     cdef Frame frame
     set_frame(&frame, law, loc, scale, s1)
-    cdef double value = exact(law, &frame, x, gradient) - frame.log_scale
+    cdef double value = exact_gradient(law, &frame, x, gradient) - frame.log_scale
     if s1 and law.alpha == 1:
         allow_for_shift(law.beta, scale, gradient)
     return value
@@ -89,59 +80,47 @@ cdef double gradient_at_point(
     return in_frame(&law, x, loc, scale, s1, gradient)
 
 
-def at_points(
-    const double[::1] x, const double[::1] alpha, const double[::1] beta, const double[::1] loc,
-    const double[::1] scale, double[::1] out, double[::1] gradient, bint s1,
-):
-    """Fill ``out``, and ``gradient`` with four numbers a point, from the exact kernel.
-
-    Each input has one value, or one for each point.
-    """
-    cdef Column xs = column(x), alphas = column(alpha), betas = column(beta)
-    cdef Column locs = column(loc), scales = column(scale)
+cdef void exact_gradients(
+    Column xs, Column alphas, Column betas, Column locs, Column scales, bint s1, double* out,
+    double* gradient, Py_ssize_t n,
+) noexcept nogil:
+    """Fill ``out``, and ``gradient`` with four numbers a point."""
     cdef Law law
     cdef Py_ssize_t i
-    with nogil:
-        for i in range(out.shape[0]):
-            if i == 0 or entry(alphas, i) != law.alpha or entry(betas, i) != law.beta:
-                prepare(&law, entry(alphas, i), entry(betas, i))
-            out[i] = in_frame(
-                &law, entry(xs, i), entry(locs, i), entry(scales, i), s1, &gradient[PARAMETERS * i]
-            )
+    for i in range(n):
+        if i == 0 or entry(alphas, i) != law.alpha or entry(betas, i) != law.beta:
+            prepare(&law, entry(alphas, i), entry(betas, i))
+        out[i] = in_frame(
+            &law, entry(xs, i), entry(locs, i), entry(scales, i), s1, &gradient[PARAMETERS * i]
+        )
 
 
-def from_table(
-    const double[::1] x, const double[::1] loc, const double[::1] scale, double[::1] out,
-    double[::1] gradient, bint s1, CurveTable table not None, double weight,
-):
-    """The same for the table's law. The whole call has ``weight`` times as many points."""
-    if not 0 < out.shape[0] <= MOST_POINTS:
-        raise ValueError(f"a table takes 1 to {MOST_POINTS} points at a time")
-    cdef Column xs = column(x), locs = column(loc), scales = column(scale)
+cdef void table_gradients(
+    Table* table, double weight, Column xs, Column locs, Column scales, bint s1, double* values,
+    double* row, int n,
+) noexcept nogil:
+    """The same for 1 to MOST_POINTS points. The whole call has ``weight`` times as many."""
     cdef Law* law = &table.law
     cdef Frame frame
     cdef Score score
-    cdef int i, n = <int>out.shape[0]
-    cdef double* values = &out[0]
-    cdef double* row = &gradient[0]
+    cdef int i
     cdef bint shifted = s1 and law.alpha == 1
     cdef double move = (law.centred - (s1 and not shifted)) * law.skew, u
-    with nogil:
-        table_arguments(law, xs, locs, scales, s1, True, values, n)
-        table.look_up(values, n, weight, row)
-        set_frame(&frame, law, loc[0], scale[0], s1)
-        for i in range(n):
-            score = Score(row[0], row[1], row[2], row[3])
-            if isnan(score.log_density):
-                move_frame(&frame, law, entry(locs, i), entry(scales, i), s1)
-                values[i] = exact(law, &frame, entry(xs, i), row)
-            else:
-                u = values[i] - move
-                if shifted:
-                    u += unit_alpha_shift(law.beta, entry(scales, i))
-                store(score, u * score.by_x, entry(scales, i), row)
-                values[i] = score.log_density
+    table_arguments(law, xs, locs, scales, s1, True, values, n)
+    look_up(table, values, n, weight, row)
+    set_frame(&frame, law, locs.values[0], scales.values[0], s1)
+    for i in range(n):
+        score = Score(row[0], row[1], row[2], row[3])
+        if isnan(score.log_density):
+            move_frame(&frame, law, entry(locs, i), entry(scales, i), s1)
+            values[i] = exact_gradient(law, &frame, entry(xs, i), row)
+        else:
+            u = values[i] - move
             if shifted:
-                allow_for_shift(law.beta, entry(scales, i), row)
-            row += PARAMETERS
-        subtract_log_scale(scales, values, n)
+                u += unit_alpha_shift(law.beta, entry(scales, i))
+            store(score, u * score.by_x, entry(scales, i), row)
+            values[i] = score.log_density
+        if shifted:
+            allow_for_shift(law.beta, entry(scales, i), row)
+        row += PARAMETERS
+    subtract_log_scale(scales, values, n)

@@ -29,10 +29,7 @@ Communications in Statistics: Stochastic Models 13(4), 759-774.
 
 from libc.math cimport INFINITY, M_PI, exp, expm1, fabs, log, log1p
 
-from stablecore._kernels.law cimport side_of
-from stablecore._kernels.simd cimport (
-    SC_PANEL_BATCH, Integrand, Loops, Panel, Side, chosen_loops
-)
+from stablecore._kernels.loops cimport SC_PANEL_BATCH, Integrand, Panel, Side
 
 
 cdef enum:
@@ -41,30 +38,21 @@ cdef enum:
     FIRST_PANELS = 9
     MAX_PANELS = 192
 
-cdef double NEAR_ONE = 1.0 / 16  # of |alpha - 1|: beyond it, kappa magnifies rounding harmlessly
-cdef double SPIKE_SLOPE = 100  # of log g in tau: the errors of the two rules meet here, near 1e-14
-cdef double LAPLACE_FROM = 1e8  # the error 1 / g is then below the rounding of g
-cdef double PANEL_TOLERANCE = 1e-13  # on a cautious estimate of the error
-cdef double REST_TOLERANCE = 2e-15
-cdef double TAU_LIMIT = 600  # keeps both distances normal numbers
-cdef double WIDEST_PANEL = 12
+# Beyond this |alpha - 1|, kappa magnifies rounding harmlessly.
+cdef const double NEAR_ONE = 1.0 / 16
+cdef const double SPIKE_SLOPE = 100  # of log g in tau: the two rules both err by 1e-14 here
+cdef const double LAPLACE_FROM = 1e8  # the error 1 / g is then below the rounding of g
+cdef const double PANEL_TOLERANCE = 1e-13  # on a cautious estimate of the error
+cdef const double REST_TOLERANCE = 2e-15
+cdef const double TAU_LIMIT = 600  # keeps both distances normal numbers
+cdef const double WIDEST_PANEL = 12
 
-# The Gauss rule for the Gumbel weight; validation/constants makes it.
-cdef double[SPIKE_NODES] GUMBEL_NODE = [
-    -21.53453436740946, -14.417925261875896, -9.445240768664462, -5.75137968386692,
-    -3.0111848183384646, -1.0393281477335987, 0.36632350313264894, 1.439934040621453,
-]
-cdef double[SPIKE_NODES] GUMBEL_WEIGHT = [
-    3.9548112470629214e-09, 3.1814159031868473e-06, 0.00033646850946366915, 0.010079895238525845,
-    0.1090565434636168, 0.40991075944099753, 0.40913260216831815, 0.06148054580836354,
-]
-
-cdef const Loops* loops = chosen_loops()
+cdef double[SPIKE_NODES] GUMBEL_NODE, GUMBEL_WEIGHT
 cdef double first_grid[GRID]  # of tau, on which the crossing is bracketed
 cdef double first_edges[FIRST_PANELS + 1]  # levels of log g
 
 
-cdef void fill_starts() noexcept:
+cdef void fill_starts() noexcept nogil:
     """Both are only where an adaptive search starts, so they bear on speed and not on accuracy."""
     cdef int k
     for k in range(GRID // 2):  # even steps in the middle, and geometric ones out to 160
@@ -77,7 +65,18 @@ cdef void fill_starts() noexcept:
         first_edges[FIRST_PANELS - 4 - k] = 4.5 - 4.85 * 1.49 ** k
 
 
-fill_starts()
+cdef void set_up_integral() noexcept nogil:
+    # The Gauss rule for the Gumbel weight; validation/constants makes it.
+    GUMBEL_NODE[:] = [
+        -21.53453436740946, -14.417925261875896, -9.445240768664462, -5.75137968386692,
+        -3.0111848183384646, -1.0393281477335987, 0.36632350313264894, 1.439934040621453,
+    ]
+    GUMBEL_WEIGHT[:] = [
+        3.9548112470629214e-09, 3.1814159031868473e-06, 0.00033646850946366915,
+        0.010079895238525845, 0.1090565434636168, 0.40991075944099753, 0.40913260216831815,
+        0.06148054580836354,
+    ]
+    fill_starts()
 
 
 cdef struct Integrals:  # with e = exp(least - g): of g e, of e and of 1 - e
@@ -88,7 +87,7 @@ cdef struct Crossing:
     double tau, slope
 
 
-cdef double describe(Integrand* f, const Law* law, Point point) noexcept nogil:
+cdef double set_integrand(Integrand* f, const Law* law, Point point) noexcept nogil:
     """Fill in the integrand, and return the log of the minimum of g."""
     cdef const Side* side = side_of(law, point.z)
     cdef double sign = 1 if point.z > 0 else -1, c = law.cosine, z = fabs(point.z)
@@ -273,7 +272,7 @@ cdef Value integral(const Law* law, Point point, bint tails) noexcept nogil:
     cdef Integrals total
     cdef Crossing crossing
     cdef Value value
-    cdef double log_least = describe(&f, law, point), log_below, above
+    cdef double log_least = set_integrand(&f, law, point), log_below, above
     cdef double gap_left = side_of(law, point.z).gap_left
     f.least = exp(log_least) if log_least > -200 else 0
 

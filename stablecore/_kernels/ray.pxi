@@ -1,6 +1,6 @@
 """The density, its derivatives and the tails by Fourier inversion on one ray, with a fixed rule.
 
-In the terms of fourier.pyx, the ray runs from 0 to near the point e at which K = -depth. That
+In the terms of fourier.pxi, the ray runs from 0 to near the point e at which K = -depth. That
 point is on the path of steepest descent, so along s = e v the integrand falls from 1 to
 exp(-depth) with little oscillation, whatever the law and x. One trapezoidal rule then serves a
 whole range of alpha. Its nodes, log v = -(step j + lead expm1(rate j)), crowd double exponentially
@@ -25,37 +25,27 @@ Publications of the Research Institute for Mathematical Sciences 9(3), 721-741.
 
 from libc.math cimport M_PI, NAN, atan2, copysign, exp, expm1, fabs, isnan, log, sqrt
 
-from stablecore._kernels.fourier cimport (
-    Exponent, Moments, Node, add_moments, derivatives, excess_slope, exponent_at, pair, polar,
-    set_exponent, set_node, taxicab, times,
-)
-from stablecore._kernels.simd cimport Loops, Ray, RayRule, RaySums, chosen_loops
+from stablecore._kernels.loops cimport Ray, RayRule, RaySums
 
 
 cdef enum:
     RULES = 4
 
-# A rule serves from its alpha up to that of the one before. validation/constants finds the
-# step and rate.
-cdef double[RULES] RULE_FROM = [0.9, 0.5, 0.25, 0.1]
-cdef double[RULES] RULE_DEPTH = [44, 45, 55, 78]
-cdef int[RULES] RULE_NODES = [40, 40, 64, 128]
-cdef double[RULES] RULE_STEP = [0.11, 0.15, 0.19, 0.2]
-cdef double[RULES] RULE_RATE = [0.188, 0.188, 0.156, 0.059]
-cdef double RULE_LEAD = 0.024
+cdef double[RULES] RULE_FROM, RULE_DEPTH, RULE_STEP, RULE_RATE
+cdef int[RULES] RULE_NODES
+cdef const double RULE_LEAD = 0.024
 
-cdef double VALUE_CANCELLATION = 12  # the most that rounding may be magnified in the scaled error
-cdef double SCORE_CANCELLATION = 1000  # and in the derivatives, which are promised to fewer digits
-cdef double ROUNDING = 1e-16
-cdef double FARTHEST = 1e40  # beyond this, leave x to the series
-cdef double AXIS_PROBE = 6  # a multiple of e at which K is tried, to bound a light tail's share
+cdef const double VALUE_CANCELLATION = 12  # the most that rounding may grow in the scaled error
+cdef const double SCORE_CANCELLATION = 1000  # and in the derivatives, promised to fewer digits
+cdef const double RAY_ROUNDING = 1e-16
+cdef const double FARTHEST = 1e40  # beyond this, leave x to the series
+cdef const double AXIS_PROBE = 6  # K is tried at this multiple of e, to bound a light tail's share
 
-cdef const Loops* loops = chosen_loops()
 cdef RayRule rules[RULES]
 cdef RayRule tail_rule  # the first, with its weights over v
 
 
-cdef void fill_rules() noexcept:
+cdef void fill_rules() noexcept nogil:
     global tail_rule
     cdef int i, j
     cdef double growth
@@ -72,7 +62,15 @@ cdef void fill_rules() noexcept:
             rules[i].weight[j] *= rules[i].v[j]
 
 
-fill_rules()
+cdef void set_up_ray() noexcept nogil:
+    # A rule serves from its alpha up to that of the one before. validation/constants finds the
+    # step and rate.
+    RULE_FROM[:] = [0.9, 0.5, 0.25, 0.1]
+    RULE_DEPTH[:] = [44, 45, 55, 78]
+    RULE_NODES[:] = [40, 40, 64, 128]
+    RULE_STEP[:] = [0.11, 0.15, 0.19, 0.2]
+    RULE_RATE[:] = [0.188, 0.188, 0.156, 0.059]
+    fill_rules()
 
 
 cdef struct Course:
@@ -131,7 +129,7 @@ cdef bint set_course(Course* course, Law* law, Point point) noexcept nogil:
         slope = excess_slope(k, end)
         miss = pair(value.real + depth, 0 if on_axis else value.imag)
         if -6 < miss.real < 2 and fabs(miss.imag) < 8:
-            describe(course, law, value, slope)
+            set_ray(course, law, value, slope)
             return True
         step = miss / (pair(value.real + slope.real, 0) if on_axis else value + slope)
         w -= times(1 / max(1.0, 1.2 * taxicab(step)), step)
@@ -141,7 +139,7 @@ cdef bint set_course(Course* course, Law* law, Point point) noexcept nogil:
     return False
 
 
-cdef inline void describe(
+cdef inline void set_ray(
     Course* course, Law* law, double complex value, double complex slope
 ) noexcept nogil:
     """Fill in the integrand and the bound, from K and ``excess_slope`` at the end."""
@@ -166,7 +164,7 @@ cdef inline double checked_log(const Course* course, const RaySums* sums) noexce
         return NAN
     cdef double log_density = log(course.length * sums.density / M_PI)
     cdef double allowed = VALUE_CANCELLATION * max(1.0, fabs(log_density)) * sums.density
-    return log_density if sums.size + course.beyond / ROUNDING < allowed else NAN
+    return log_density if sums.size + course.beyond / RAY_ROUNDING < allowed else NAN
 
 
 cdef bint ray_density(Law* law, Point point, double* log_density) noexcept nogil:
@@ -195,7 +193,7 @@ cdef bint ray_tails(Law* law, Point point, Value* value) noexcept nogil:
     value.log_density = log(course.length * sums.density / M_PI)
     value.logit = course.k.sign * log(lower / upper)
     cdef double allowed = VALUE_CANCELLATION * max(1.0, fabs(value.logit)) * min(lower, upper)
-    return angle + tail.size + course.beyond / ROUNDING < allowed
+    return angle + tail.size + course.beyond / RAY_ROUNDING < allowed
 
 
 cdef bint ray_score(Law* law, Point point, bint hold_z, Score* score) noexcept nogil:
@@ -205,7 +203,7 @@ cdef bint ray_score(Law* law, Point point, bint hold_z, Score* score) noexcept n
     if not set_course(&course, law, point):
         return False
     loops.ray_moments(&course.ray, course.rule, &sums)
-    if not sums.size + course.beyond / ROUNDING < SCORE_CANCELLATION * sums.density:
+    if not sums.size + course.beyond / RAY_ROUNDING < SCORE_CANCELLATION * sums.density:
         return False
     cdef Moments moments = Moments(sums.density, 0, 0, 0, 0, 0)
     cdef double complex s = course.end.s

@@ -6,21 +6,7 @@ the logit of the distribution function, and that logit's inverse.
 
 from libc.math cimport INFINITY, NAN, copysign, exp, fabs, isfinite, isinf, isnan, log
 
-from stablecore._kernels.bergstrom cimport tail_series
-from stablecore._kernels.frame cimport (
-    Column, Frame, all_to_caller, column, entry, inside_support, log_distance, move_frame,
-    set_frame, standard_point, subtract_log_scale, support_edge, table_arguments, to_caller,
-)
-from stablecore._kernels.law cimport Law, Point, Value, log_tail_weight, prepare, side_of
-from stablecore._kernels.quantile cimport solve
-from stablecore._kernels.simd cimport Loops, chosen_loops
-from stablecore._kernels.standard cimport evaluate
-from stablecore._kernels.table cimport (
-    LOG_DENSITY, LOGIT, MOST_POINTS, QUANTILE, Curve, CurveTable
-)
-
-cdef double PURE_POWER = 37  # a logit beyond which a tail's first term is exact
-cdef const Loops* loops = chosen_loops()
+cdef const double PURE_POWER = 37  # a logit beyond which a tail's first term is exact
 
 
 cpdef inline Curve curve_of(Function function) noexcept nogil:
@@ -77,7 +63,7 @@ cdef double exact_quantile(Law* law, const Frame* frame, double logit) noexcept 
     return logit
 
 
-cdef double exact(Function function, Law* law, const Frame* frame, double x) noexcept nogil:
+cdef double exact_curve(Function function, Law* law, const Frame* frame, double x) noexcept nogil:
     """The function's curve at x, from the kernel."""
     cdef Curve curve = curve_of(function)
     if curve == QUANTILE:
@@ -98,28 +84,24 @@ cpdef double at_point(
     cdef Frame frame
     prepare(&law, alpha, beta)
     set_frame(&frame, &law, loc, scale, s1)
-    cdef double value = exact(function, &law, &frame, x)
+    cdef double value = exact_curve(function, &law, &frame, x)
     finish(function, 1, &value)
     return value
 
 
-def at_points(
-    Function function, const double[::1] x, const double[::1] alpha, const double[::1] beta,
-    const double[::1] loc, const double[::1] scale, double[::1] out, bint s1,
-):
-    """Fill ``out`` from the exact kernel. Each input has one value, or one for each point."""
-    cdef Column xs = column(x), alphas = column(alpha), betas = column(beta)
-    cdef Column locs = column(loc), scales = column(scale)
+cdef void exact_values(
+    Function function, Column xs, Column alphas, Column betas, Column locs, Column scales, bint s1,
+    double* out, Py_ssize_t n,
+) noexcept nogil:
     cdef Law law
     cdef Frame frame
     cdef Py_ssize_t i
-    with nogil:
-        for i in range(out.shape[0]):
-            if i == 0 or entry(alphas, i) != law.alpha or entry(betas, i) != law.beta:
-                prepare(&law, entry(alphas, i), entry(betas, i))
-            set_frame(&frame, &law, entry(locs, i), entry(scales, i), s1)
-            out[i] = exact(function, &law, &frame, entry(xs, i))
-        finish(function, <int>out.shape[0], &out[0])
+    for i in range(n):
+        if i == 0 or entry(alphas, i) != law.alpha or entry(betas, i) != law.beta:
+            prepare(&law, entry(alphas, i), entry(betas, i))
+        set_frame(&frame, &law, entry(locs, i), entry(scales, i), s1)
+        out[i] = exact_curve(function, &law, &frame, entry(xs, i))
+    finish(function, <int>n, out)
 
 
 cdef void quantile_arguments(
@@ -137,39 +119,31 @@ cdef void quantile_arguments(
                 logits[i] = NAN
 
 
-def from_table(
-    Function function, const double[::1] x, const double[::1] loc, const double[::1] scale,
-    double[::1] out, bint s1, CurveTable table not None, double weight,
-):
-    """Fill ``out`` for the table's law. The whole call has ``weight`` times as many points.
-
-    Each input has one value, or one for each point.
-    """
-    if not 0 < out.shape[0] <= MOST_POINTS:
-        raise ValueError(f"a table takes 1 to {MOST_POINTS} points at a time")
-    cdef Column xs = column(x), locs = column(loc), scales = column(scale)
+cdef void table_values(
+    Function function, Table* table, double weight, Column xs, Column locs, Column scales, bint s1,
+    double* values, int n,
+) noexcept nogil:
+    """For 1 to MOST_POINTS points. The whole call has ``weight`` times as many."""
     cdef Law* law = &table.law
     cdef Frame frame
-    cdef int i, missing, n = <int>out.shape[0]
-    cdef double* values = &out[0]
+    cdef int i, missing
     cdef bint inverse = table.curve == QUANTILE
     cdef bint one_by_one = inverse  # quantiles have yet to be moved to the caller's axis
-    with nogil:
-        if inverse:
-            quantile_arguments(function, law, xs, values, n)
-        else:
-            table_arguments(law, xs, locs, scales, s1, table.curve == LOGIT, values, n)
-        missing = table.look_up(values, n, weight, NULL)
-        set_frame(&frame, law, loc[0], scale[0], s1)
-        if table.curve == LOG_DENSITY:
-            subtract_log_scale(scales, values, n)
-        elif inverse and not (locs.step or scales.step):
-            one_by_one = not all_to_caller(law, &frame, values, n)
-        for i in range(n if missing or one_by_one else 0):
-            if isnan(values[i]):
-                move_frame(&frame, law, entry(locs, i), entry(scales, i), s1)
-                values[i] = exact(function, law, &frame, entry(xs, i))
-            elif one_by_one:
-                move_frame(&frame, law, entry(locs, i), entry(scales, i), s1)
-                values[i] = from_quantile(law, &frame, 0, values[i])
-        finish(function, n, values)
+    if inverse:
+        quantile_arguments(function, law, xs, values, n)
+    else:
+        table_arguments(law, xs, locs, scales, s1, table.curve == LOGIT, values, n)
+    missing = look_up(table, values, n, weight, NULL)
+    set_frame(&frame, law, locs.values[0], scales.values[0], s1)
+    if table.curve == LOG_DENSITY:
+        subtract_log_scale(scales, values, n)
+    elif inverse and not (locs.step or scales.step):
+        one_by_one = not all_to_caller(law, &frame, values, n)
+    for i in range(n if missing or one_by_one else 0):
+        if isnan(values[i]):
+            move_frame(&frame, law, entry(locs, i), entry(scales, i), s1)
+            values[i] = exact_curve(function, law, &frame, entry(xs, i))
+        elif one_by_one:
+            move_frame(&frame, law, entry(locs, i), entry(scales, i), s1)
+            values[i] = from_quantile(law, &frame, 0, values[i])
+    finish(function, n, values)

@@ -11,13 +11,9 @@ derivatives at one such point give those at all the others.
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, M_PI_2, NAN, copysign, exp, fabs, isfinite, isnan, lgamma, log
 
-from stablecore._kernels.descent cimport descent_score
-from stablecore._kernels.law cimport locate, prepare
-from stablecore._kernels.ray cimport ray_score
-from stablecore._kernels.standard cimport evaluate
-
-cdef double LOG_PURE_POWER = 42  # of |x|^min(alpha, 1), beyond which a tail's first term is exact
-cdef double NEAR_CENTRE = 1e-3
+# The log of |x|^min(alpha, 1) beyond which a tail's first term is exact.
+cdef const double LOG_PURE_POWER = 42
+cdef const double NEAR_CENTRE = 1e-3
 
 
 cdef inline bint is_heavy(const Law* law, double sign) noexcept nogil:
@@ -87,17 +83,3 @@ cdef Score score_at(Law* law, Point point, bint hold_z) noexcept nogil:
     if isnan(score.log_density):
         score.log_density = evaluate(law, point, False).log_density
     return score
-
-
-def by_both(double x, double alpha, double beta, bint hold_z):
-    """The three derivatives at x in S0 by the ray and by descent; None if the ray is refused."""
-    cdef Law law
-    cdef Score first, second
-    prepare(&law, alpha, beta)
-    cdef Point point = locate(&law, x, False)
-    if not ray_score(&law, point, hold_z, &first):
-        return None
-    second = descent_score(&law, point, hold_z)
-    return (
-        (first.by_alpha, first.by_beta, first.by_x), (second.by_alpha, second.by_beta, second.by_x)
-    )

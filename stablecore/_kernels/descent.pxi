@@ -1,6 +1,6 @@
 """Derivatives of the log density where no one ray will do: in and next to a light tail.
 
-In the terms of fourier.pyx, the contour leaves 0 along the real axis, and then takes short straight
+In the terms of fourier.pxi, the contour leaves 0 along the real axis, and then takes short straight
 steps in w, each to the lowest of a fan of points, with a Gauss-Legendre rule on each. The upper
 half plane has one valley, so by Cauchy's theorem any such path gives the integral. This one keeps
 to the axis as far as the saddle point, and so loses nothing to cancellation.
@@ -18,25 +18,25 @@ de Bruijn, N. G. (1958). Asymptotic Methods in Analysis. North-Holland.
 
 from libc.math cimport INFINITY, M_PI, NAN, copysign, exp, fabs, log, log1p, sqrt
 
-from stablecore._kernels.fourier cimport (
-    Exponent, Moments, Node, add_moments, derivatives, excess_slope, exponent_at, polar,
-    set_exponent, set_node, taxicab, times,
-)
-from stablecore._kernels.simd cimport SC_PANEL_NODES, Loops, chosen_loops
+from stablecore._kernels.loops cimport SC_PANEL_NODES
 
 
 cdef enum:
     DIRECTIONS = 7
     MOST_STEPS = 4000
 
-cdef double FALL = 9  # the most that K may change in one step, by its first two derivatives
-cdef double NEGLIGIBLE = 1e-16
+cdef const double FALL = 9  # the most that K may change in a step, by its first two derivatives
+cdef const double NEGLIGIBLE = 1e-16
 # A deeper saddle is given this depth. Its peak is then 1e-7 wide, which moves a mean by 1e-14.
-cdef double DEEPEST = 1e14
+cdef const double DEEPEST_SADDLE = 1e14
 
-cdef const Loops* loops = chosen_loops()
 cdef double complex fan[DIRECTIONS]
-fan[:] = [polar(0, M_PI * (k - 2) / 6) for k in range(DIRECTIONS)]
+
+
+cdef void set_up_descent() noexcept nogil:
+    cdef int k
+    for k in range(DIRECTIONS):
+        fan[k] = polar(0, M_PI * (k - 2) / 6)
 
 
 cdef struct Contour:
@@ -170,7 +170,7 @@ cdef Score descent_score(const Law* law, Point point, bint hold_z) noexcept nogi
     contour.saddle = min(contour.saddle, 1e4)
     # Next to the edge of a support s^delta is as small as z, and a small unit keeps it in range.
     contour.log_unit = contour.saddle - (64 if law.delta < 0 else 0)
-    contour.depth, contour.mass = min(depth, DEEPEST), 0
+    contour.depth, contour.mass = min(depth, DEEPEST_SADDLE), 0
     contour.moments = Moments(0, 0, 0, 0, 0, 0)
     descend(&contour, contour.saddle, False)
     score = in_plain_units(&contour, hold_z)

@@ -1,3 +1,0 @@
-_Three = tuple[float, float, float]
-
-def by_both(x: float, alpha: float, beta: float, hold_z: bool) -> tuple[_Three, _Three] | None: ...
