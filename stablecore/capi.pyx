@@ -1,27 +1,12 @@
 """Scalar C functions, for Cython, Numba and ``scipy.LowLevelCallable``; see capi.pxd."""
 
-from libc.math cimport INFINITY, NAN, isfinite
+from libc.math cimport NAN
 
 from stablecore._kernels.bindings cimport (
     CDF, ISF, LOGCDF, LOGPDF, LOGSF, PDF, PPF, SF, Function, at_point, gradient_at_point
 )
 
-
-cdef inline bint is_valid(
-    double alpha, double beta, double loc, double scale, double form
-) noexcept nogil:
-    return (
-        0 < alpha <= 2 and -1 <= beta <= 1 and isfinite(loc) and 0 < scale < INFINITY
-        and (form == <double>S0 or form == <double>S1)
-    )
-
-
-cdef inline double checked(
-    Function function, double x, double alpha, double beta, double loc, double scale, double form
-) noexcept nogil:
-    if not is_valid(alpha, beta, loc, scale, form):
-        return NAN
-    return at_point(function, x, alpha, beta, loc, scale, form == <double>S1)
+include "_kernels/parameters.pxi"
 
 
 cdef inline double unpacked(Function function, double x, void* law) noexcept nogil:
@@ -54,12 +39,7 @@ cdef double logpdf_callback(double x, void* law) noexcept nogil:
 cdef double logpdf_gradient(
     double x, double alpha, double beta, double loc, double scale, int form, double* gradient
 ) noexcept nogil:
-    if gradient == NULL:
-        return NAN
-    if not is_valid(alpha, beta, loc, scale, form):
-        gradient[0] = gradient[1] = gradient[2] = gradient[3] = NAN
-        return NAN
-    return gradient_at_point(x, alpha, beta, loc, scale, form == S1, gradient)
+    return checked_gradient(x, alpha, beta, loc, scale, form, gradient)
 
 
 cdef double cdf(

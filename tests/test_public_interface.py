@@ -17,6 +17,7 @@ import typer
 
 import stablecore
 import stochalm
+from stablecore._c_library import HEADER
 from stochalm import datasets, models, products
 from stochalm._cli.commands import application
 
@@ -100,6 +101,10 @@ def interface():
     declarations = Path(stablecore.__file__).with_name("capi.pxd").read_text(encoding="utf-8")
     for declaration in re.findall(r"cdef (double .*?) noexcept nogil", declarations, re.S):
         yield "capi " + re.sub(r"\n *", "", declaration)
+    header = HEADER.read_text(encoding="utf-8")
+    for declaration in re.findall(r"^STABLECORE_API ([^;]*);", header, re.M):
+        yield "C " + " ".join(declaration.split()).replace("( ", "(")
+    yield from (f"C {constant}" for constant in re.findall(r"STABLECORE_\w+ = \d+", header))
 
 
 def pinned():

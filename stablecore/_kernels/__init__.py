@@ -7,5 +7,6 @@ value), ``score`` (that for derivatives), ``quantile``, ``table``, ``frame`` (lo
 ``functions`` (pdf to isf), ``gradient`` and ``sampler``.
 
 The modules are ``simd``, which chooses among the loops in vector/; ``bindings``, which gives the
-kernels to Python; and ``generator``, which feeds the sampler from NumPy.
+kernels to Python; and ``generator``, which feeds the sampler from NumPy. library/ makes the C
+library of the same kernels.
 """
