@@ -2,12 +2,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-BUILD_INPUTS := setup.py pyproject.toml \
+BUILD_INPUTS := setup.py pyproject.toml stablecore/_version.py \
 	$(shell find stablecore -name '*.pyx' -o -name '*.px[di]' -o -name '*.[ch]')
 # cython-lint and auditwheel look for their own tools here.
 export PATH := $(BIN):$(PATH)
 
 .PHONY: demo setup setup-ci test lint validate docs pictures bench dist wheels pythons sanitize arm clean
+.PHONY: c-library example-c example-r example-csharp
 
 demo: $(VENV)/has-base
 	$(BIN)/stochalm run guarantees
@@ -73,6 +74,27 @@ sanitize: $(VENV)/has-dev
 arm: $(VENV)/has-dev
 	$(BIN)/pip install --quiet Cython setuptools
 	bash .ci/check-arm $(WHEEL)
+
+EXAMPLES := build/examples
+
+c-library: $(VENV)/has-base
+	$(BIN)/stablecore c-library --out $(EXAMPLES)
+
+example-c: c-library
+	$(CC) -std=c99 -Wall -Wextra -Werror examples/c/example.c -o $(EXAMPLES)/example \
+		-I$(EXAMPLES) -L$(EXAMPLES) -lstablecore -lm -Wl,-rpath,$(abspath $(EXAMPLES))
+	$(EXAMPLES)/example
+
+example-r: c-library
+	@command -v Rscript >/dev/null || { echo "This needs R (Debian: r-base-core)." >&2; exit 1; }
+	cp examples/r/* $(EXAMPLES)
+	cd $(EXAMPLES) && R CMD SHLIB wrapper.c -L. -lstablecore -Wl,-rpath,$(abspath $(EXAMPLES))
+	cd $(EXAMPLES) && Rscript example.R
+
+example-csharp: c-library
+	@command -v mcs >/dev/null || { echo "This needs Mono (Debian: mono-mcs)." >&2; exit 1; }
+	mcs examples/csharp/Example.cs -out:$(EXAMPLES)/Example.exe
+	mono $(EXAMPLES)/Example.exe
 
 clean:
 	rm -rf build dist *.egg-info $(VENV)
