@@ -7,7 +7,7 @@ BUILD_INPUTS := setup.py pyproject.toml stablecore/_version.py \
 # cython-lint and auditwheel look for their own tools here.
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo setup setup-ci test lint validate docs pictures bench dist wheels pythons sanitize arm clean
+.PHONY: demo setup setup-ci test lint validate docs pictures bench dist wheels pythons sanitize arm windows clean
 .PHONY: c-library example-c example-r example-csharp
 
 demo: $(VENV)/has-base
@@ -95,6 +95,13 @@ example-csharp: c-library
 	@command -v mcs >/dev/null || { echo "This needs Mono (Debian: mono-mcs)." >&2; exit 1; }
 	mcs examples/csharp/Example.cs -out:$(EXAMPLES)/Example.exe
 	mono $(EXAMPLES)/Example.exe
+
+# Runs the Windows wheel under Wine. It takes about ten minutes, so it is no part of CI.
+windows:
+	bash .ci/wine-python --needs
+	rm -rf build/windows/dist
+	$(PYTHON) tools/wheels.py win_amd64 --out build/windows/dist
+	PATH="$(abspath build/wheels/environment/bin):$$PATH" bash .ci/check-windows build/windows/dist/*.whl
 
 clean:
 	rm -rf build dist *.egg-info $(VENV)
