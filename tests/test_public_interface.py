@@ -114,10 +114,10 @@ def pinned():
 def is_earlier_form(line, later):
     """Whether ``later`` is the same signature with optional arguments added at its end."""
     added = r"(, \*)?(, \w+=[^,]+)+\)"
-    if line.endswith(", **options)") and later.endswith(", **options)"):
-        line, later = (each.removesuffix(", **options)") + ")" for each in (line, later))
-    if later == f"{line[:-1]}, **options)":
-        return True
+    if later.endswith(", **options)"):
+        line, later = (each.replace(", **options)", ")") for each in (line, later))
+        if line == later:
+            return True
     return line.endswith(")") and re.fullmatch(re.escape(line[:-1]) + added, later)
 
 
@@ -131,6 +131,8 @@ def test_the_interface_is_the_pinned_one():
 def test_only_an_optional_argument_at_the_end_keeps_a_promise():
     assert is_earlier_form("run(model, *, seed=0)", "run(model, *, seed=0, start=None)")
     assert is_earlier_form("read(*, a=0, **options)", "read(*, a=0, b=1, **options)")
+    assert is_earlier_form("read(*, a=0)", "read(*, a=0, b=1, **options)")
+    assert not is_earlier_form("read(*, a=0, **options)", "read(*, a=0, b=1)")
     for later in ["run(model, *, seed=0, start)", "run(model, *, seed=1)", "run(model)"]:
         assert not is_earlier_form("run(model, *, seed=0)", later)
 

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import PlainSerializer
 
 from stablecore.diagnostics import Statistic, ljung_box
-from stochalm._fits.comparison import compare_series
+from stochalm._fits.comparison import BASIC_SHOCKS, compare_series
 from stochalm._fits.law_curves import LawTable, charted_laws, law_in_words
 from stochalm._fits.verdicts import FEWEST_TO_TEST, Finding, describe, finding
 from stochalm._support import Array
@@ -19,7 +19,7 @@ from stochalm._tables import Series
 from stochalm.processes import Estimation
 from stochalm.processes._estimation import FitFigures
 from stochalm.processes._facts import fit_facts
-from stochalm.processes._fitting import FITTED_PROCESSES, fit_process
+from stochalm.processes._fitting import fit_process
 from stochalm.shocks import ShockLaw
 from stochalm.shocks._facts import fit_residuals, law_facts
 
@@ -179,8 +179,8 @@ def _ranking(
             "independent", law_in_words(law), likelihood, values.size, free, {}, True, ()
         )
     series = Series("the history", "none", values, None, np.arange(values.size), [], [])
-    processes = FITTED_PROCESSES if fit else ["independent"]
-    comparison = compare_series(series, processes=processes, tails=False)
+    rivals: dict[str, Any] = {} if fit else {"processes": ["independent"], "shocks": BASIC_SHOCKS}
+    comparison = compare_series(series, tails=False, **rivals)
     found: list[FitFigures] = list(comparison.models)
     if own:
         found = [own, *(each for each in found if not _is_same(each, own))]

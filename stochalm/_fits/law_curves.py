@@ -75,4 +75,4 @@ def form_of(law: ShockLaw) -> str:
 def law_in_words(law: ShockLaw) -> str:
     """Its name within a sentence."""
     label = law_facts(law).label
-    return label if label.startswith("Student") else label.lower()
+    return label.lower().replace("student", "Student")

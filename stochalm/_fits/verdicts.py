@@ -26,8 +26,13 @@ _LEVEL = 0.05
 _TIED_SHARE = 0.03
 FEWEST_TO_TEST = 20
 
-_PROCESSES = {"garch": "GARCH", "regimes": "two regimes"}
-LAW_NAMES = {"student-t": "Student t"}
+#: Kinds as they are written within a sentence, where that differs.
+PROCESS_NAMES = {"garch": "GARCH", "gjr-garch": "GJR-GARCH", "regimes": "two regimes"}
+LAW_NAMES = {
+    "student-t": "Student t",
+    "skew-student-t": "skewed Student t",
+    "tempered-stable": "tempered stable",
+}
 
 Decision = Literal["fails", "borderline", "passes"]
 
@@ -183,7 +188,7 @@ def describe(fit: FitFigures) -> str:
     shocks = f"{LAW_NAMES.get(fit.shocks, fit.shocks)} shocks"
     if fit.process == "independent":
         return f"independent {shocks}"
-    return f"{_PROCESSES[fit.process]} with {shocks}"
+    return f"{PROCESS_NAMES[fit.process]} with {shocks}"
 
 
 def fit_summary(fit: FitFigures) -> dict[str, object]:
@@ -237,7 +242,7 @@ def _best(fits: Iterable[FitFigures]) -> FitFigures | None:
 def _changes_volatility(fit: FitFigures) -> bool:
     if fit.process == "regimes":
         return fit.estimates["calm_exit"] + fit.estimates["stressed_exit"] < _MEMORYLESS_EXITS
-    return fit.process == "garch"
+    return fit.process != "independent"
 
 
 def _independent_ranking(best: FitFigures, fits: Sequence[FitFigures]) -> str:

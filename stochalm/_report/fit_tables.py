@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from stablecore.diagnostics import Candidate, Diagnosis
-from stochalm._fits.verdicts import LAW_NAMES, Finding, findings
+from stochalm._fits.verdicts import LAW_NAMES, PROCESS_NAMES, Finding, findings
 from stochalm._report.document import Cell, Table
 
 if TYPE_CHECKING:
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from stochalm._measures import Estimate
     from stochalm.processes._estimation import FitFigures
 
-_PROCESSES = {"independent": "Independent", "garch": "GARCH", "regimes": "Two regimes"}
 _LARGEST_RISE = 10_000
 
 
@@ -29,7 +28,8 @@ def as_change(change: float, decimals: int = 1) -> str:
 
 def model_name(fit: FitFigures) -> str:
     """Such as "GARCH, Student t"."""
-    name = f"{_PROCESSES[fit.process]}, {LAW_NAMES.get(fit.shocks, fit.shocks)}"
+    process = PROCESS_NAMES.get(fit.process, fit.process)
+    name = f"{process[0].upper()}{process[1:]}, {LAW_NAMES.get(fit.shocks, fit.shocks)}"
     return name if fit.converged else f"{name} (in doubt)"
 
 

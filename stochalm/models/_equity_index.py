@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 from stochalm._scenarios import Scenarios
 from stochalm._scenarios.scenarios import mark_no_mean
 from stochalm._support import Array, accumulate, bounded_exp, warn, whole_number
+from stochalm._support.derived import derived
 from stochalm._tables import CheckedHistory, MappingOptions, Transform
 from stochalm.models._base import Draws, History, Streams
 from stochalm.models._equity_history import observed_returns, suits_a_year
@@ -22,8 +23,9 @@ from stochalm.processes._base import AnyProcess
 from stochalm.processes._facts import (
     implied_shocks,
     long_run_drift,
-    power_tails,
+    long_run_mean,
     resampled_changes,
+    tail_decays,
     typical_volatility,
 )
 from stochalm.processes._fitting import FittedProcess, ProcessFit, fit_process
@@ -71,6 +73,13 @@ class EquityIndex(ProcessModel):
     steps_per_year: Literal[1, 2, 4, 12] = Field(
         default=12, description="How many times a year the scenarios give the index."
     )
+    mean_log_return: float | None = Field(
+        default=None,
+        gt=-1,
+        lt=1,
+        description="A year's long-run mean log return, as a fraction, dividends included. If it "
+        "is given, a constant is added to each period's log return to make it so.",
+    )
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -82,7 +91,19 @@ class EquityIndex(ProcessModel):
         in_fractions = self._check_process(self.periods_per_year)
         if in_fractions and "periods_per_year" not in self.model_fields_set:
             self._doubt_default_period()
+        _ = self._added_return  # A mean that cannot be set is refused now.
         return self
+
+    @derived
+    def _added_return(self) -> float:
+        """What is added to a year of the process's log changes."""
+        if self.mean_log_return is None:
+            return math.log1p(self.dividend_yield)
+        try:
+            own = self.periods_per_year * long_run_mean(self.process, self.shock)
+        except ValueError as error:
+            raise ValueError(f"mean_log_return cannot be set: {error}") from None
+        return self.mean_log_return - own
 
     def _doubt_default_period(self) -> None:
         if isinstance(self.process, LogVolatility):  # Its parameters are yearly, and its steps not.
@@ -112,13 +133,13 @@ class EquityIndex(ProcessModel):
             steps = round(changes.shape[1] / periods_a_step)
             firsts = np.rint(periods_a_step * np.arange(steps)).astype(np.intp)
             changes = np.add.reduceat(changes.T, firsts).T
-        if self.dividend_yield:
-            changes = changes + math.log1p(self.dividend_yield) / self.steps_per_year
+        if self._added_return:
+            changes = changes + self._added_return / self.steps_per_year
         time, index = np.arange(changes.shape[1] + 1) / self.steps_per_year, "total_return_index"
         scenarios = Scenarios(
             time, {index: bounded_exp(accumulate(changes))}, log_changes={index: changes}
         )
-        falls, rises = power_tails(self.process, self.shock)
+        falls, rises = tail_decays(self.process, self.shock).without_mean
         return mark_no_mean(scenarios, [index] if rises else [], inverses=[index] if falls else [])
 
     @classmethod
@@ -135,6 +156,7 @@ class EquityIndex(ProcessModel):
         missing: float | Sequence[float] | None = None,
         periods_per_year: int | None = None,
         dividend_yield: float = 0.0,
+        mean_log_return: float | None = None,
         **options: Unpack[MappingOptions],
     ) -> Self:
         """Fit a process and its shock law together, by maximum likelihood.
@@ -144,12 +166,12 @@ class EquityIndex(ProcessModel):
         history : array_like, Series, DataFrame or dict
             Log returns as fractions, or what ``transform`` turns into them. Without dates they
             must be oldest first.
-        process : {"independent", "garch", "regimes"}
-            A GARCH process starts from the history's last state, and regimes from their long-run
-            chances.
+        process : {"independent", "garch", "gjr-garch", "regimes"}
+            "gjr-garch" is a ``Garch`` with its asymmetry. A GARCH process starts from the history's
+            last state, and regimes from their long-run chances.
         shocks : str
-            The kind of law: "stable", "normal", "student-t", "empirical" or your own. Empirical
-            shocks are the residuals of the normal fit, and regimes cannot have them.
+            The ``kind`` of a law in ``stochalm.shocks``, such as "tempered-stable", or of your own.
+            Empirical shocks are the residuals of the normal fit, and regimes cannot have them.
         ar : int
             How many autoregressive terms a GARCH process has.
         fixed : mapping, optional
@@ -166,6 +188,9 @@ class EquityIndex(ProcessModel):
             compounded to months, unless this is their own number.
         dividend_yield : float
             The yearly dividends to add, if the history is of prices alone.
+        mean_log_return : float, optional
+            A year's long-run mean log return, dividends included, to have in place of the fitted
+            one. It changes no estimate.
         **options
             ``columns``, ``where``, ``ignore`` and ``expect``, as for ``read_table``.
 
@@ -196,11 +221,13 @@ class EquityIndex(ProcessModel):
         returns, periods = _log_returns(history, periods_per_year, reading)
         reading.pop("expect", None)  # The rest will serve for the residuals of any history.
         fit = fit_process(returns, process, shocks, ar=ar, fixed=fixed)
-        fields = {"dividend_yield": dividend_yield} | grid_of(periods)
+        fields = {"dividend_yield": dividend_yield, "mean_log_return": mean_log_return}
         # A drift that the user has fixed, or that of a bootstrap history, is no cause for doubt.
         is_free = not isinstance(history, Resampled) and not {"loc", "intercept"} & set(fixed or ())
-        fit = _with_cautions(fit, returns, periods, doubt_drift=is_free)
-        return cls._from_fit(fit, history, reading, **fields)
+        fit = _with_caution_if_short(fit, returns, periods)
+        if mean_log_return is None:
+            fit = _with_caution_on_mean(fit, returns, periods, doubt_drift=is_free)
+        return cls._from_fit(fit, history, reading, **fields, **grid_of(periods))
 
     def residuals(self, history: History | ArrayLike) -> dict[str, Array]:
         """Recover the shocks from a history.
@@ -260,15 +287,20 @@ def _log_returns(
     return found
 
 
-def _with_cautions(
-    fit: ProcessFit, returns: Array, periods_per_year: int, *, doubt_drift: bool
-) -> ProcessFit:
-    """The fit with a doubt if the history is short, and a note or a doubt if its mean is lost."""
-    doubts, notes = [], []
+def _with_caution_if_short(fit: ProcessFit, returns: Array, periods_per_year: int) -> ProcessFit:
     if isinstance(fit.process, Independent) and returns.size < _ADVISED_YEARS * periods_per_year:
-        doubts.append(
+        doubt = (
             f"the history is short: {returns.size} returns say little about the mean or the tails"
         )
+        return replace(fit, doubts=(*fit.doubts, doubt))
+    return fit
+
+
+def _with_caution_on_mean(
+    fit: ProcessFit, returns: Array, periods_per_year: int, *, doubt_drift: bool
+) -> ProcessFit:
+    """The fit with a note or a doubt if the history's mean is lost."""
+    doubts, notes = [], []
     fitted, observed = periods_per_year * _centre(fit), periods_per_year * float(returns.mean())
     if abs(fitted - observed) > _MATERIAL_GAP:
         notes.append(

@@ -158,19 +158,20 @@ class MGWP(Model):
         return mark_no_mean(scenarios, (), inverses=self._heavy_falls())
 
     def _heavy_falls(self) -> list[str]:
-        """The indices whose logs have a lower power tail, so that their reciprocals have no mean.
+        """The indices whose logs have so heavy a lower tail that their reciprocals have no mean.
 
         A year's return is at least the yield after tax, so the total return collapses only if the
         dividend and the yield do so together.
         """
-        cuts = law_facts(self.dividend_shock).power_tails.lower
-        yields = law_facts(self.yield_shock).power_tails
-        falls = {
-            "total_return_index": cuts and yields.lower,
-            "price_index": cuts or yields.upper or (yields.lower and self.yield_persistence < 0),
+        cuts, a = law_facts(self.dividend_shock).decays.lower, self.yield_persistence
+        yields = law_facts(self.yield_shock).decays
+        decays = {
+            # A fall in the yield lasts, and so counts 1 / (1 - a) times.
+            "total_return_index": cuts + (1 - max(a, 0)) * yields.lower,
+            "price_index": min(cuts, yields.scaled(1, a).upper),
             "dividend_index": cuts,
         }
-        return [name for name in falls if falls[name]]
+        return [name for name in decays if decays[name] <= 1]
 
     def _total_return_index(self, dividend_shocks: Array, yield_shocks: Array) -> Array:
         """The running product of ``1 + I[t] = Y[t-1] (P[t] / D[t] + 1 - tax)``.

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field
@@ -10,7 +10,7 @@ from pydantic import Field
 from stochalm._support import Array, Parameters, shocks_by_step
 from stochalm._support.kinds import ByKind, Kinds
 from stochalm.shocks import Shock
-from stochalm.shocks._facts import Tails, law_facts
+from stochalm.shocks._facts import Decays, law_facts
 from stochalm.shocks._streams import Streams
 
 
@@ -19,9 +19,6 @@ class Process(Parameters):
 
     A process of your own needs only ``log_changes``.
     """
-
-    # Whether a huge shock is known to make a log change huge in proportion.
-    _keeps_tails: ClassVar[bool] = False
 
     def draw(self, streams: Streams, shock: Shock, periods: int) -> dict[str, Array]:
         """Draw the random inputs.
@@ -75,8 +72,13 @@ class Process(Parameters):
             If the process would not be stationary with this law, for example.
         """
 
-    def _power_tails(self, shock: Shock) -> Tails:
-        return law_facts(shock).power_tails if self._keeps_tails else Tails(False, False)
+    def _decays(self, shock: Shock) -> Decays:
+        """How fast the tails of a sum of log changes fall off. Unknown ones are taken as light."""
+        return Decays()
+
+    def _long_run_mean(self, shock: Shock) -> float:
+        """That of a period's log change. The shock has a mean."""
+        raise ValueError(f"the long-run mean of the {type(self).__name__} process is not known")
 
     @property
     def _volatility(self) -> float | None:
@@ -107,22 +109,20 @@ KINDS = Kinds("stochalm.processes", Process)  # type: ignore[type-abstract]
 AnyProcess = Annotated[Process, ByKind(KINDS, lambda x: {"kind": x} if isinstance(x, str) else x)]
 
 
-def process_named(kind: str) -> type[Process]:
-    if kind not in KINDS:
-        raise ValueError(f"no process is named {kind!r}; choose from {', '.join(KINDS)}")
-    return KINDS[kind]
-
-
 class Independent(Process):
     """Each log change is one shock, so the shock's law carries the location and the scale."""
-
-    _keeps_tails: ClassVar[bool] = True
 
     kind: Literal["independent"] = Field(default="independent", description="The process's name.")
 
     def log_changes(self, draws: Mapping[str, Array], shock: Shock) -> Array:
         """The shocks themselves; see `Process.log_changes`."""
         return shocks_by_step(draws, "shock").T
+
+    def _decays(self, shock: Shock) -> Decays:
+        return law_facts(shock).decays
+
+    def _long_run_mean(self, shock: Shock) -> float:
+        return law_facts(shock).mean
 
     def _residuals(self, changes: Array, shock: Shock) -> Array:
         return changes

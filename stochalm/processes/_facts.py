@@ -3,6 +3,7 @@
 This is the one module that reads the private hooks of ``Process``.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,19 @@ from stochalm._support import Array
 from stochalm.processes._base import Process
 from stochalm.processes._estimation import Estimation
 from stochalm.shocks import Shock
-from stochalm.shocks._facts import Tails
+from stochalm.shocks._facts import Decays, law_facts
 
 
-def power_tails(process: Process, shock: Shock) -> Tails:
-    """Which tails of the log changes are known to fall off as a power, under this law."""
-    return process._power_tails(shock)
+def tail_decays(process: Process, shock: Shock) -> Decays:
+    """How fast the tails of a sum of log changes fall off under this law, as far as is known."""
+    return process._decays(shock)
+
+
+def long_run_mean(process: Process, shock: Shock) -> float:
+    """That of a period's log change. Raises ``ValueError`` if there is none, or it is not known."""
+    if math.isnan(law_facts(shock).mean):
+        raise ValueError("the shock's tails are too heavy for a mean to be found")
+    return process._long_run_mean(shock)
 
 
 def typical_volatility(process: Process) -> float | None:

@@ -10,7 +10,7 @@ import numpy as np
 
 import stablecore as sc
 from stochalm._support import Array, whole_number
-from stochalm.processes._base import Independent, Process, process_named
+from stochalm.processes._base import KINDS, Independent, Process
 from stochalm.processes._estimation import Estimation
 from stochalm.processes._facts import implied_shocks, starting_after
 from stochalm.processes._garch import GarchLikelihood
@@ -19,11 +19,13 @@ from stochalm.processes._regimes import RegimeLikelihood
 from stochalm.processes._search import CONVERGED_GAIN, Search, errors_and_gain
 from stochalm.shocks import Empirical, Normal, Shock, ShockLaw, Stable
 from stochalm.shocks._facts import law_facts, standard_family
-from stochalm.shocks._likelihood import StandardFamily
+from stochalm.shocks._likelihood import StandardFamily, shapes_of
 from stochalm.shocks._registry import law_named
 
-FittedProcess = Literal["independent", "garch", "regimes"]
+FittedProcess = Literal["independent", "garch", "gjr-garch", "regimes"]
 FITTED_PROCESSES = get_args(FittedProcess)
+#: The two ways to fit a ``Garch``: with its asymmetry held at 0, or free.
+GARCH_FITS = ("garch", "gjr-garch")
 
 # With fewer changes a fit is refused, and one of GARCH or regimes doubted below the last.
 _FEWEST_INDEPENDENT, _FEWEST_DEPENDENT, _ADVISED = 10, 50, 150
@@ -55,9 +57,9 @@ def fit_process(
 ) -> ProcessFit:
     """Maximum likelihood for finite ``changes``, oldest first and in any units."""
     law, fixed = law_named(shocks), dict(fixed or {})
-    process_named(process)
-    if whole_number("ar", ar, 0) and process != "garch":
-        raise ValueError(f"only the garch process has ar terms, not the {process} one")
+    check_can_be_fitted(process)
+    if whole_number("ar", ar, 0) and process not in GARCH_FITS:
+        raise ValueError(f"only the garch and gjr-garch processes have ar terms, not {process}")
     if ar > _MOST_AR_TERMS:
         raise ValueError(f"ar is {ar}, and can be at most {_MOST_AR_TERMS}")
     if process == "independent":
@@ -65,11 +67,7 @@ def fit_process(
         if law is Stable:
             return _independent_stable(changes, fixed)
         return independent_at(law.fit(changes, fixed=fixed), changes, fixed)
-    if process not in FITTED_PROCESSES:
-        raise ValueError(
-            f"the {process} process cannot be fitted; choose independent, garch or regimes"
-        )
-    if process == "garch" and law is Empirical:
+    if process in GARCH_FITS and law is Empirical:
         # Filtered historical simulation: the normal likelihood is consistent for other laws too.
         normal = fit_process(changes, process, Normal, ar=ar, fixed=fixed)
         residuals = implied_shocks(normal.process, changes, normal.shock)
@@ -77,9 +75,21 @@ def fit_process(
     _require_history(changes, _FEWEST_DEPENDENT + 5 * ar, process)
     unit = _spread(changes)
     scaled = changes / unit
-    likelihood = GarchLikelihood(scaled, ar=ar) if process == "garch" else RegimeLikelihood(scaled)
+    likelihood = (
+        GarchLikelihood(scaled, ar=ar, asymmetric=process == "gjr-garch")
+        if process in GARCH_FITS
+        else RegimeLikelihood(scaled)
+    )
     fit = _dependent(process, likelihood, standard_family(law), changes, unit, fixed)
     return fit.continuing(changes)
+
+
+def check_can_be_fitted(process: str) -> None:
+    if process not in FITTED_PROCESSES:
+        cause = f"no process is named {process!r}"
+        if process in KINDS:
+            cause = f"the {process} process has no likelihood, so it cannot be fitted"
+        raise ValueError(f"{cause}; choose from {', '.join(FITTED_PROCESSES)}")
 
 
 def _require_history(changes: Array, fewest: int, process: str) -> None:
@@ -167,7 +177,9 @@ def independent_at(
         return ProcessFit(Independent(), shock, None)
     free = {name: x for name, x in shock if isinstance(x, float) and name not in fixed}
     size = law_facts(shock).size
-    units = {name: size if name == "loc" else abs(x) or 1 for name, x in free.items()}
+    # A shape that can have either sign may be near 0, and is then no measure of its own step.
+    signed = {shape.name for shape in shapes_of(type(shock)) if -math.inf < shape.low < 0}
+    units = {name: 1 if name in signed else abs(x) or 1 for name, x in free.items()} | {"loc": size}
     step = 1e-3
 
     def log_likelihood(*names: str, sign: int = 1) -> float:

@@ -1,7 +1,7 @@
 """Fractional stable motion: log changes with long memory."""
 
 from collections.abc import Mapping
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -9,6 +9,7 @@ from pydantic import Field
 from stochalm._support import Array, shocks_by_step
 from stochalm.processes._base import Process
 from stochalm.shocks import Normal, Shock, Stable
+from stochalm.shocks._facts import Decays, law_facts
 from stochalm.shocks._streams import Streams
 
 # Scenarios filtered at a time, so that their spectra stay in cache.
@@ -35,8 +36,6 @@ class Fractional(Process):
     Actuaries 45.
     """
 
-    _keeps_tails: ClassVar[bool] = True
-
     kind: Literal["fractional"] = Field(default="fractional", description="The process's name.")
     hurst: float = Field(
         gt=0,
@@ -50,6 +49,12 @@ class Fractional(Process):
 
     @property
     def _drift(self) -> float:
+        return self.drift
+
+    def _decays(self, shock: Shock) -> Decays:
+        return law_facts(shock).decays  # They are 0 or infinite, so the weights do not matter.
+
+    def _long_run_mean(self, shock: Shock) -> float:
         return self.drift
 
     def check(self, shock: Shock, periods_per_year: int) -> None:

@@ -20,7 +20,8 @@ class Parameter:
     """One parameter to be estimated, with limits for values whose spread is about 1.
 
     ``power`` is 1 if it scales as the values do, and 2 if as their squares. A ``logarithmic``
-    one is searched on a log scale.
+    one is searched on a log scale. The limits of one that is ``added_to_previous`` are those of its
+    sum with the parameter before it, and neither may be logarithmic.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Parameter:
     high: float = np.inf
     power: int = 0
     logarithmic: bool = False
+    added_to_previous: bool = False
 
 
 class ProcessLikelihood(ABC):
@@ -38,6 +40,8 @@ class ProcessLikelihood(ABC):
 
     values: Array
     parameters: tuple[Parameter, ...]
+    #: What ``growth_rate`` is, for a message.
+    growth_formula: str = ""
 
     @abstractmethod
     def starts(self) -> list[list[Sequence[float]]]:

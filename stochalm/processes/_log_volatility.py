@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from stochalm._support import Array, shocks_by_step
 from stochalm.processes._base import Process
+from stochalm.processes._long_run import GRID_SIZE, chain_mean
 from stochalm.shocks import Normal, Shock
+from stochalm.shocks._facts import Decays, law_facts
+from stochalm.shocks._quantiles import normal_rule
 from stochalm.shocks._streams import Streams
 
 _MONTHS = 12
@@ -31,8 +34,6 @@ class LogVolatility(Process):
     American Academy of Actuaries (2005). Recommended approach for setting regulatory risk-based
     capital requirements for variable annuities and similar products (C-3 Phase II), Appendix 2.
     """
-
-    _keeps_tails: ClassVar[bool] = True
 
     kind: Literal["log-volatility"] = Field(
         default="log-volatility", description="The process's name."
@@ -96,6 +97,20 @@ class LogVolatility(Process):
     def _volatility(self) -> float:
         return self.target_volatility
 
+    def _decays(self, shock: Shock) -> Decays:
+        return law_facts(shock).decays.scaled(self.cap / math.sqrt(_MONTHS))
+
+    def _long_run_mean(self, shock: Shock) -> float:
+        """A return's shock is correlated with its own volatility, so both are averaged together."""
+        facts, (scores, chances) = law_facts(shock), normal_rule(8, 400)
+        joined = self.correlation * scores[:, None] + math.sqrt(1 - self.correlation**2) * scores
+        shocks = facts.at_scores(joined) @ chances  # The mean, given each shock to volatility.
+        shocks += facts.mean - chances @ shocks  # What the rule misses of a heavy tail.
+        grid = np.linspace(math.log(self.floor) - 0.01, math.log(self.cap) + 0.01, GRID_SIZE)
+        following = self._next_logs(grid[:, None], scores)
+        means = self._changes(np.exp(following), shocks) @ chances
+        return chain_mean(grid, following, chances, means, math.log(self.initial_volatility))
+
     def check(self, shock: Shock, periods_per_year: int) -> None:
         """The period must be a month; see `Process.check`."""
         if periods_per_year != _MONTHS:
@@ -113,16 +128,21 @@ class LogVolatility(Process):
     def log_changes(self, draws: Mapping[str, Array], shock: Shock) -> Array:
         """The recursion above; see `Process.log_changes`."""
         changes = shocks_by_step(draws, "shock")
-        soft_cap, floor, cap = np.log([self.soft_cap, self.floor, self.cap])
-        pull = self.reversion * math.log(self.target_volatility)
         logs = np.full(changes.shape[1], math.log(self.initial_volatility))
         for change, surprise in zip(
             changes, shocks_by_step(draws, "volatility_shock"), strict=True
         ):
-            pulled = np.minimum(soft_cap, (1 - self.reversion) * logs + pull)
-            logs = np.clip(pulled + self.log_volatility_sd * surprise, floor, cap)
-            volatility = np.exp(logs)
-            mean = self.drift + volatility * (self.drift_linear + self.drift_quadratic * volatility)
-            change *= volatility / math.sqrt(_MONTHS)
-            change += mean / _MONTHS
+            logs = self._next_logs(logs, surprise)
+            change[:] = self._changes(np.exp(logs), change)
         return changes.T
+
+    def _next_logs(self, logs: Array, surprises: Array) -> Array:
+        soft_cap, floor, cap = np.log([self.soft_cap, self.floor, self.cap])
+        pull = self.reversion * math.log(self.target_volatility)
+        pulled = np.minimum(soft_cap, (1 - self.reversion) * logs + pull)
+        following: Array = np.clip(pulled + self.log_volatility_sd * surprises, floor, cap)
+        return following
+
+    def _changes(self, volatility: Array, shocks: Array) -> Array:
+        mean = self.drift + volatility * (self.drift_linear + self.drift_quadratic * volatility)
+        return shocks * (volatility / math.sqrt(_MONTHS)) + mean / _MONTHS

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -11,6 +11,7 @@ from stochalm._support import Array, shocks_by_step
 from stochalm.processes._base import Process
 from stochalm.processes._likelihood import Density, Parameter, ProcessLikelihood, solve_recursion
 from stochalm.shocks import Shock
+from stochalm.shocks._facts import Decays, law_facts
 from stochalm.shocks._streams import Streams
 
 _LEAST_CHANCE = 1e-6
@@ -34,8 +35,6 @@ class Regimes(Process):
     Hardy, M. R. (2001). A regime-switching model of long-term stock returns. North American
     Actuarial Journal 5(2), 41-53.
     """
-
-    _keeps_tails: ClassVar[bool] = True
 
     kind: Literal["regimes"] = Field(default="regimes", description="The process's name.")
     calm_mean: float = Field(description="A calm period's mean log change, as a fraction.")
@@ -65,8 +64,18 @@ class Regimes(Process):
 
     @property
     def _drift(self) -> float:
-        stressed = self.calm_exit / (self.calm_exit + self.stressed_exit)
-        return (1 - stressed) * self.calm_mean + stressed * self.stressed_mean
+        return self._averaged(self.calm_mean, self.stressed_mean)
+
+    def _decays(self, shock: Shock) -> Decays:
+        return law_facts(shock).decays.scaled(max(self.calm_volatility, self.stressed_volatility))
+
+    def _long_run_mean(self, shock: Shock) -> float:
+        volatility = self._averaged(self.calm_volatility, self.stressed_volatility)
+        return self._drift + volatility * law_facts(shock).mean
+
+    def _averaged(self, calm: float, stressed: float) -> float:
+        share = self.calm_exit / (self.calm_exit + self.stressed_exit)
+        return (1 - share) * calm + share * stressed
 
     def draw(self, streams: Streams, shock: Shock, periods: int) -> dict[str, Array]:
         """``shock``, and the uniforms ``regime`` that move the chain; see `Process.draw`."""

@@ -4,7 +4,9 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +30,7 @@ _LEAST_DECAY = -1e-4
 
 
 class Peak(NamedTuple):
-    """The end of a search. ``position`` has the free parameters, some of them as logs."""
+    """The end of a search. ``position`` has the free parameters, some as logs or as sums."""
 
     position: Array
     log_likelihood: float
@@ -59,19 +61,25 @@ class Search:
             Parameter(name, low, high, logarithmic=0 < 50 * low < high)
             for name, low, high, _ in law.shapes
         )
-        _check_fixed(fixed, {each.name: each for each in self.parameters}, unit)
+        _check_fixed(fixed, self.parameters, unit)
         self._split = len(likelihood.parameters)
         self._held = np.array([fixed.get(x.name, np.nan) / unit**x.power for x in self.parameters])
         self.free = np.flatnonzero(np.isnan(self._held))
         free = [self.parameters[i] for i in self.free]
         self._logarithmic = np.array([each.logarithmic for each in free], dtype=bool)
-        self._low = self._position([each.low for each in self.parameters])
-        self._high = self._position([each.high for each in self.parameters])
+        low, high = np.array([(each.low, each.high) for each in self.parameters], dtype=float).T
+        self._added = [i for i in self.free if self.parameters[i].added_to_previous]
+        for i, each in enumerate(self.parameters):
+            if each.added_to_previous and i not in self._added:
+                low[i - 1] = max(low[i - 1], low[i] - self._held[i])
+        self._low, self._high = self._in_logs(low), self._in_logs(high)
 
     def point(self, position: Array) -> tuple[Array, Array]:
         """The process's parameters and the law's shapes."""
         values = self._held.copy()
         values[self.free] = np.exp(position, where=self._logarithmic, out=position.copy())
+        for i in self._added:
+            values[i] -= values[i - 1]
         return values[: self._split], values[self._split :]
 
     def highest_peak(self) -> Peak:
@@ -91,8 +99,8 @@ class Search:
             best = again if again.log_likelihood >= best.log_likelihood else best
         if (rate := self._growth_rate(best.position)) >= 0:
             explosive = (
-                f"the likeliest process is explosive, with E log(garch + arch z^2) = {rate:.2g}, "
-                "so the fit was held just inside the stationary ones"
+                f"the likeliest process is explosive, with {self.likelihood.growth_formula} = "
+                f"{rate:.2g}, so the fit was held just inside the stationary ones"
             )
             held = self._climb(best.position, stationary=True)
             return held._replace(fault=best.fault or explosive)
@@ -115,18 +123,26 @@ class Search:
             step = math.copysign(_DIFFERENCE_STEP, self._high[i] - moved[i] - _DIFFERENCE_STEP)
             moved[i] += step
             row[:] = (gradient - self._at(moved)[1][inside]) / step
+        # From the sums that are searched to their own terms.
+        terms = np.eye(len(self.parameters))
+        terms[self._added, [i - 1 for i in self._added]] = 1
+        terms = terms[np.ix_(self.free[inside], self.free[inside])]
         errors = np.full(peak.position.size, np.nan)
-        errors[inside], gain = errors_and_gain(information, gradient)
+        errors[inside], gain = errors_and_gain(terms.T @ information @ terms, gradient @ terms)
         errors[self._logarithmic] *= np.exp(peak.position[self._logarithmic])
         return errors, peak.finished and not gain > CONVERGED_GAIN
 
-    def _position(self, values: Sequence[float] | Array) -> Array:
-        free = np.array(values, dtype=float)[self.free]
+    def _in_logs(self, values: Array) -> Array:
+        free = values[self.free]
         np.log(free, where=self._logarithmic, out=free)
         return free
 
     def _inside(self, values: Sequence[float] | Array) -> Array:
-        return self._position(values).clip(self._low, self._high)
+        """The nearest position within the limits to these values of all the parameters."""
+        sums = np.array(values, dtype=float)
+        for i in self._added:
+            sums[i] += sums[i - 1]
+        return self._in_logs(sums).clip(self._low, self._high)
 
     def _interior(self, position: Array) -> NDArray[np.bool_]:
         return (position > self._low + _AT_LIMIT) & (position < self._high - _AT_LIMIT)
@@ -146,6 +162,8 @@ class Search:
         point, shapes = self.point(position)
         with np.errstate(all="ignore"):
             value, gradient = self.likelihood.evaluate(point, partial(self.law.logpdf, shapes))
+            for i in self._added:
+                gradient[i - 1] -= gradient[i]
             gradient = gradient[self.free]
             gradient[self._logarithmic] *= np.exp(position[self._logarithmic])
             if not math.isfinite(value + gradient.sum()):
@@ -198,7 +216,12 @@ class Search:
         )
 
 
-def _check_fixed(fixed: Mapping[str, float], known: Mapping[str, Parameter], unit: float) -> None:
+def _check_fixed(fixed: Mapping[str, float], parameters: Sequence[Parameter], unit: float) -> None:
+    known = {each.name: each for each in parameters}
+    for previous, each in pairwise(parameters):
+        if each.added_to_previous:
+            least, most = (fixed.get(previous.name, x) for x in (previous.low, previous.high))
+            known[each.name] = replace(each, low=each.low - most, high=each.high - least)
     for name, value in fixed.items():
         if name not in known:
             raise ValueError(f"fixed: there is no parameter {name!r}, only {', '.join(known)}")

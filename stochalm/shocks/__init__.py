@@ -8,10 +8,20 @@ good and bad years, and the gap between their results is not noise.
 from stochalm.shocks._base import KINDS, ShockLaw
 from stochalm.shocks._empirical import Empirical
 from stochalm.shocks._registry import Shock
+from stochalm.shocks._skew_student import SkewStudentT
 from stochalm.shocks._stable import Normal, Stable
 from stochalm.shocks._student import StudentT
 from stochalm.shocks._truncated import TruncatedStable
 
-__all__ = ["Empirical", "Normal", "Shock", "ShockLaw", "Stable", "StudentT", "TruncatedStable"]
+__all__ = [
+    "Empirical",
+    "Normal",
+    "Shock",
+    "ShockLaw",
+    "SkewStudentT",
+    "Stable",
+    "StudentT",
+    "TruncatedStable",
+]
 
-KINDS.bundle(Empirical, Stable, Normal, StudentT, TruncatedStable)
+KINDS.bundle(Empirical, Stable, Normal, StudentT, SkewStudentT, TruncatedStable)

@@ -23,9 +23,10 @@ from stochalm._support.derived import derived
 from stochalm._support.kinds import Kinds
 from stochalm.shocks._likelihood import StandardFamily, family_by_differences, fit_fields
 from stochalm.shocks._quantiles import (
-    Tails,
+    Decays,
+    apparent_decays,
     at_scores,
-    power_tails,
+    mean_by_quantiles,
     tabulated_at_scores,
     upper_quantiles,
 )
@@ -303,12 +304,17 @@ class ShockLaw(Parameters):
         return float(upper - lower) / _NORMAL_QUARTILE_RANGE
 
     @derived
-    def _power_tails(self) -> Tails:
-        """Which tails fall off as a power, so that exp(|X|) has no mean."""
+    def _mean(self) -> float:
+        """NaN if there is none, or it cannot be found."""
+        return mean_by_quantiles(self, self._size)
+
+    @derived
+    def _decays(self) -> Decays:
+        """How fast the tails fall off, which says whether exp(X) has a mean."""
         with suppress(ValueError, ArithmeticError):  # A table of quantiles may not reach so far.
             if self._has_density:
-                return power_tails(self, self._size)
-        return Tails(False, False)
+                return apparent_decays(self, self._size)
+        return Decays()
 
     # Fitting within a model. A new law needs neither: the defaults use ``fit`` and ``logpdf``.
 

@@ -104,6 +104,10 @@ class Empirical(ShockLaw):
         return False
 
     @property
+    def _mean(self) -> float:
+        return float(np.mean(self.values)) * self.draws
+
+    @property
     def _size(self) -> float:
         return float(np.std(self.values)) * math.sqrt(self.draws)
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from stochalm._support import Array
 from stochalm.shocks._base import ShockLaw
 from stochalm.shocks._likelihood import StandardFamily
-from stochalm.shocks._quantiles import Tails as Tails
+from stochalm.shocks._quantiles import Decays as Decays
 from stochalm.shocks._stable import Normal, Stable, StableParameters, stable_fields
 from stochalm.shocks._truncated import TruncatedStable
 
@@ -34,9 +34,14 @@ class LawFacts:
         return self._law._size
 
     @property
-    def power_tails(self) -> Tails:
-        """Which tails fall off as a power, so that exp(|X|) has no mean."""
-        return self._law._power_tails
+    def mean(self) -> float:
+        """NaN if there is none, or it cannot be found."""
+        return self._law._mean
+
+    @property
+    def decays(self) -> Decays:
+        """How fast the tails fall off, which says whether exp(X) has a mean."""
+        return self._law._decays
 
     @property
     def uniforms_per_draw(self) -> int | None:

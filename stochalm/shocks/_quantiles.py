@@ -10,6 +10,7 @@ tails. Scores beyond it, or in a piece that is not accurate enough, get the law'
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -41,21 +42,52 @@ _BATCH = 16384
 _FEW = 64
 
 
-class Tails(NamedTuple):
-    """Whether something holds of each of a law's tails."""
+class Decays(NamedTuple):
+    """The exponential rates at which tails fall off: E exp(t X) is finite if -lower < t < upper.
 
-    lower: bool
-    upper: bool
+    A rate is 0 for a power tail, and infinite for a normal or a bounded one.
+    """
+
+    lower: float = math.inf
+    upper: float = math.inf
+
+    def scaled(self, greatest: float, least: float = 0.0) -> Decays:
+        """Those of a sum of multiples of draws, with factors from ``least`` to ``greatest``."""
+        lower, upper = self.lower / greatest, self.upper / greatest
+        if least < 0:
+            return Decays(min(lower, self.upper / -least), min(upper, self.lower / -least))
+        return Decays(lower, upper)
+
+    @property
+    def without_mean(self) -> tuple[bool, bool]:
+        """Whether exp(-X) has no mean, and whether exp(X) has none."""
+        return self.lower <= 1, self.upper <= 1
 
 
-def power_tails(law: ShockLaw, size: float) -> Tails:
-    """Where the far quantiles spread out as a power's do. ``size`` is the law's typical width.
+def apparent_decays(law: ShockLaw, size: float) -> Decays:
+    """0 where the far quantiles spread out as a power's do. ``size`` is the law's typical width.
 
-    A power above about 20 passes for an exponential tail, and would matter only at chances far
-    beyond any use.
+    Any other tail is taken to be light. So is a power above about 20, which would matter only at
+    chances far beyond any use.
     """
     sides = (map(float, side) for side in (-law.ppf(_FAR_CHANCES), law.isf(_FAR_CHANCES)))
-    return Tails(*(last - far > 2 * (far - near) + 1e-6 * size for near, far, last in sides))
+    powers = (last - far > 2 * (far - near) + 1e-6 * size for near, far, last in sides)
+    return Decays(*(0.0 if is_power else math.inf for is_power in powers))
+
+
+def normal_rule(reach: float, count: int, offset: float = 0.5) -> tuple[Array, Array]:
+    """Evenly spaced normal scores and their chances, for a mean by the trapezoid rule."""
+    scores = (np.arange(-count // 2, count // 2) + offset) * (2 * reach / count)
+    weights = np.exp(-np.square(scores) / 2)
+    return scores, weights / weights.sum()
+
+
+def mean_by_quantiles(law: ShockLaw, size: float) -> float:
+    """NaN if the tails are so heavy that the furthest quantiles still count."""
+    scores, chances = normal_rule(_LARGEST_SCORE, 2048)
+    terms = chances * at_scores(law, scores)
+    furthest = np.abs(terms[[0, -1]]).max() / (scores[1] - scores[0])
+    return float(terms.sum()) if furthest < 1e-4 * size else math.nan
 
 
 def upper_quantiles(law: ShockLaw, chances: Array) -> Array:

@@ -15,7 +15,7 @@ import stablecore as sc
 from stochalm._support import Array, special, warn
 from stochalm.shocks._base import NormalMixture, ShockLaw, floats, takes_uniforms
 from stochalm.shocks._likelihood import Shape, StandardFamily, observations
-from stochalm.shocks._quantiles import Tails
+from stochalm.shocks._quantiles import Decays
 
 Form = Literal["S1", "S0", "GK", "CMS"]
 
@@ -139,6 +139,10 @@ class Stable(StableParameters):
         return NormalMixture(self.loc, self.scale * math.sqrt(2), positive)
 
     @property
+    def _mean(self) -> float:
+        return self.law.to("S1").loc if self.alpha > 1 else math.nan
+
+    @property
     def _size(self) -> float:
         return self.scale
 
@@ -237,8 +241,12 @@ class Normal(ShockLaw):
         return self.sd > 0
 
     @property
-    def _power_tails(self) -> Tails:
-        return Tails(lower=False, upper=False)
+    def _mean(self) -> float:
+        return self.loc
+
+    @property
+    def _decays(self) -> Decays:
+        return Decays()
 
     @property
     def _size(self) -> float:

@@ -16,6 +16,8 @@ from stochalm.shocks._likelihood import Shape, StandardFamily, fit_fields
 
 # Beyond this many scales the tail is a power law to rounding, and squares would soon overflow.
 _POWER_TAIL = 1e100
+#: The degrees of freedom that a fit may give to a law with a variance.
+STANDARD_DF = Shape("df", 2.05, 500.0, (8.0, 4.0))
 
 
 class StudentT(ShockLaw):
@@ -113,6 +115,10 @@ class StudentT(ShockLaw):
         return NormalMixture(self.loc, scale, ChiSquare(df=self.df), reciprocal=True)
 
     @property
+    def _mean(self) -> float:
+        return self.loc if self.df > 1 else math.nan
+
+    @property
     def _size(self) -> float:
         return self.scale
 
@@ -133,10 +139,11 @@ class StudentT(ShockLaw):
         def member(shapes: Array) -> StudentT:
             return cls(df=shapes[0], scale=math.sqrt((shapes[0] - 2) / shapes[0]))
 
-        return StandardFamily((Shape("df", 2.05, 500.0, (8.0, 4.0)),), member, _standard_logpdf)
+        return StandardFamily((STANDARD_DF,), member, standard_logpdf)
 
 
-def _standard_logpdf(shapes: Array, x: Array) -> tuple[Array, Array, Array]:
+def standard_logpdf(shapes: Array, x: Array) -> tuple[Array, Array, Array]:
+    """That of a ``StandardFamily``, for Student's law with variance 1."""
     df = float(shapes[0])
     power, excess = (df + 1) / 2, df - 2
     log_peak = math.lgamma(power) - math.lgamma(df / 2) - math.log(math.pi * excess) / 2

@@ -5,25 +5,30 @@ import math
 import numpy as np
 
 
-def garch_changes(shocks, intercept, ar, omega, arch, garch, variance, earlier):
+def garch_changes(
+    shocks, intercept, ar, omega, arch, garch, variance, earlier, asymmetry=0, cap=np.inf
+):
     earlier, changes = list(earlier), []
     for shock in shocks:
         surprise = math.sqrt(variance) * shock
         changes.append(intercept + sum(c * x for c, x in zip(ar, earlier, strict=False)) + surprise)
         earlier.insert(0, changes[-1])
-        variance = omega + arch * surprise**2 + garch * variance
+        weight = arch + asymmetry if surprise < 0 else arch
+        variance = min(omega + weight * surprise**2 + garch * variance, cap)
     return changes
 
 
-def garch_likelihood(values, logpdf, intercept, omega, arch, garch):
+def garch_likelihood(values, logpdf, intercept, omega, arch, garch, asymmetry=0):
     """The log-likelihood, and the variance of the period that follows."""
     weights = [0.94**i for i in range(min(75, len(values)))]
     squares = (values - np.mean(values)) ** 2
-    variance = omega + (arch + garch) * np.average(squares[: len(weights)], weights=weights)
+    before = np.average(squares[: len(weights)], weights=weights)
+    variance = omega + (arch + asymmetry / 2 + garch) * before
     variances = []
     for value in values:
         variances.append(variance)
-        variance = omega + arch * (value - intercept) ** 2 + garch * variance
+        weight = arch + asymmetry if value < intercept else arch
+        variance = omega + weight * (value - intercept) ** 2 + garch * variance
     scales = np.sqrt(variances)
     return np.sum(logpdf((values - intercept) / scales) - np.log(scales)), variance
 

@@ -9,7 +9,7 @@ import stochalm as alm
 from stochalm._scenarios.scenarios import context_of
 from stochalm.models import MGWP, EquityIndex, MarketModel, example
 from stochalm.processes import Fractional, Garch, Independent
-from stochalm.shocks import Empirical, Normal, Stable, StudentT, TruncatedStable
+from stochalm.shocks import Empirical, Normal, SkewStudentT, Stable, StudentT, TruncatedStable
 from stochalm.shocks._facts import law_facts
 from tests.own_classes import Echo, Sech
 
@@ -17,6 +17,7 @@ INDEX = "total_return_index"
 HEAVY = Stable(alpha=1.8, scale=0.03)
 RISES_ONLY = Stable(alpha=1.8, beta=1, scale=0.5)
 FALLS_ONLY = Stable(alpha=1.8, beta=-1, scale=0.5)
+CAPPED = Garch(omega=1e-4, arch=0.1, variance_cap=0.01)
 
 
 def marks(model):
@@ -47,12 +48,13 @@ class Rebuilt(EquityIndex):
         (FALLS_ONLY, True, False),
         (TruncatedStable(alpha=1.8, lower=-3), False, True),
         (StudentT(df=5), True, True),
+        (SkewStudentT(df=8, skew=-0.3), True, True),
         (Empirical(values=(-1, 0, 1e9)), False, False),
         (Sech(), False, False),
     ],
 )
 def test_the_power_tails_of_laws(law, lower, upper):
-    assert law_facts(law).power_tails == (lower, upper)
+    assert law_facts(law).decays == (0 if lower else np.inf, 0 if upper else np.inf)
 
 
 @pytest.mark.parametrize(
@@ -66,6 +68,12 @@ def test_the_power_tails_of_laws(law, lower, upper):
         (example("academy-equity").replace(shock=StudentT(df=5)), True),
         (EquityIndex(shock=FALLS_ONLY, process=Garch(omega=1e-4, arch=0.1)), True),
         (EquityIndex(shock=FALLS_ONLY, process=Garch(omega=1e-4, arch=0)), False),
+        (EquityIndex(shock=FALLS_ONLY, process=Garch(omega=1e-4, arch=0, asymmetry=0.1)), True),
+        (EquityIndex(shock=FALLS_ONLY, process=Garch(omega=1e-4, arch=0.1, asymmetry=-0.1)), False),
+        (EquityIndex(shock=FALLS_ONLY, process=CAPPED), False),
+        (EquityIndex(shock=RISES_ONLY, process=CAPPED), True),
+        # The second sum of this autoregression is 1 - 1.5 times the first surprise.
+        (EquityIndex(shock=FALLS_ONLY, process=CAPPED.replace(ar=(-1.5, -0.7))), True),
         (EquityIndex(shock=HEAVY, process=Echo()), False),
         (EquityIndex(shock=HEAVY, process=Capped()), True),
         (Rebuilt(shock=HEAVY), False),

@@ -52,7 +52,7 @@ def compared(tmp_path_factory):
 def test_models_are_ranked_by_the_likelihood_of_the_log_returns(compared):
     models = compared[1]["models"]
     keys = ["process", "shocks", "log_likelihood", "parameters", "aic", "converged"]
-    assert [list(model) for model in models] == [keys] * 9
+    assert [list(model) for model in models] == [keys] * 16
     assert models[0]["process"] == "regimes"
     assert [model["aic"] for model in models] == sorted(model["aic"] for model in models)
     normal = models[-1]

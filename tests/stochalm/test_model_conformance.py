@@ -9,7 +9,7 @@ import pytest
 import stochalm as alm
 from stochalm import models
 from stochalm._curves import rate_maturities
-from stochalm.shocks import Empirical, Normal, Stable, StudentT
+from stochalm.shocks import Empirical, Normal, SkewStudentT, Stable, StudentT
 from stochalm.shocks._streams import BLOCK_SIZE
 
 MODELS = {name: models.example(name) for name in models.EXAMPLES} | {
@@ -29,6 +29,7 @@ LAWS = {
     "normal": Normal(sd=0.3),
     "stable": Stable(alpha=1.5, scale=0.2),
     "student-t": StudentT(df=3, scale=0.2),
+    "skew-student-t": SkewStudentT(df=4, skew=-0.3, scale=0.2),
     "empirical": Empirical(values=(-0.1, 0.0, 0.02, 0.08), draws=12),
     "overflowing": Stable(alpha=0.05, scale=1e100),
 }

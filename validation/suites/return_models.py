@@ -68,19 +68,25 @@ def _beside(
 
 
 def _garch() -> Iterator[Check]:
-    returns = daily_percent_returns()
-    for shocks, law, ar in (
-        ("normal", "normal", 0),
-        ("student-t", "t", 0),
-        ("normal", "normal", 2),
+    daily, monthly = daily_percent_returns(), monthly_percent_log_returns()
+    for returns, asymmetric, shocks, law, ar in (
+        (daily, False, "normal", "normal", 0),
+        (daily, False, "student-t", "t", 0),
+        (daily, False, "normal", "normal", 2),
+        (daily, False, "skew-student-t", "skewt", 0),
+        # For the daily returns arch is at its limit of 0, where it has no standard error.
+        (monthly, True, "normal", "normal", 0),
+        (monthly, True, "skew-student-t", "skewt", 0),
     ):
-        ours = _estimation(returns, process="garch", shocks=shocks, ar=ar)
-        peer = arch_model(returns, mean="AR" if ar else "Constant", lags=ar, dist=law)  # type: ignore[arg-type]
+        process = "gjr-garch" if asymmetric else "garch"
+        ours = _estimation(returns, process=process, shocks=shocks, ar=ar)
+        mean = "AR" if ar else "Constant"
+        peer = arch_model(returns, mean=mean, lags=ar, o=int(asymmetric), dist=law)  # type: ignore[arg-type]
         found = peer.fit(disp="off", cov_type="classic")
         theirs = dict(
             zip(ours.estimates, zip(found.params, found.std_err, strict=True), strict=True)
         )
-        name = f"{f'AR({ar})-' if ar else ''}GARCH, {shocks}, beside arch"
+        name = f"{f'AR({ar})-' if ar else ''}{process.upper()}, {shocks}, beside arch"
         yield from _beside(name, ours, found.loglikelihood, theirs)
 
 

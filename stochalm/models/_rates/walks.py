@@ -206,15 +206,16 @@ class LogWalk(_Walk, ProcessModel):
             It has ``date``, and ``rate`` in fractions or ``yield_pct`` in percent. Daily or weekly
             yields are taken at month ends.
         shocks : str
-            The kind of law: "stable", "normal", "student-t", "empirical" or your own. Independent
-            normal shocks are centred. All other fits keep the history's drift, unless ``fixed``
-            holds ``loc`` or ``intercept`` at 0.
+            The ``kind`` of a law in ``stochalm.shocks``, or of your own. Independent normal shocks
+            are centred. All other fits keep the history's drift, unless ``fixed`` holds ``loc`` or
+            ``intercept`` at 0.
         method : str
             The estimator of ``stablecore.fit``, for independent stable shocks.
         fixed : mapping, optional
             Parameters of the process or the law to hold, such as ``{"garch": 0}`` for ARCH(1).
-        process : {"independent", "garch", "regimes"}
-            A GARCH process starts from the history's last state.
+        process : {"independent", "garch", "gjr-garch", "regimes"}
+            "gjr-garch" is a ``Garch`` with its asymmetry. Either starts from the history's last
+            state.
         ar : int
             How many autoregressive terms a GARCH process has.
         displacement : float

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from arch.data import frenchdata
@@ -15,7 +17,7 @@ def market():
 
 
 def test_changing_volatility_beats_a_stable_law_on_the_us_market(market):
-    found = alm.compare_fits(100 * market, shocks=["normal", "stable"])
+    found = alm.compare_fits(100 * market, shocks=["normal", "stable"], extended=False)
     rows = {(row.process, row.shocks): row for row in found.models}
     assert [row.aic for row in found.models] == sorted(row.aic for row in rows.values())
     assert [rows[key].parameters for key in sorted(rows)] == [4, 6, 2, 4, 6, 8]
@@ -25,6 +27,17 @@ def test_changing_volatility_beats_a_stable_law_on_the_us_market(market):
     assert found.verdict.startswith("Changing volatility explains these data better than a stable")
     assert not found.models[0].tails
     assert "No tails are given" in str(found)
+
+
+def test_only_a_list_that_is_not_given_is_extended(market):
+    def kinds(**options):
+        found = alm.compare_fits(100 * market[-300:], **options)
+        return {(row.process, row.shocks) for row in found.models}
+
+    processes, laws = ("independent", "garch", "regimes"), ("normal", "student-t", "stable")
+    nine = set(product(processes, laws))
+    assert kinds(extended=False) == kinds(processes=processes, shocks=laws) == nine
+    assert kinds() == set(product([*processes, "gjr-garch"], [*laws, "skew-student-t"]))
 
 
 def test_a_best_fit_with_ruinous_tails_is_pointed_out(market):
@@ -54,7 +67,7 @@ def test_shuffled_returns_show_no_changing_volatility(market, seed):
 def test_a_short_history_is_compared_as_far_as_it_can_be(market):
     found = alm.compare_fits(market[:40], **QUICK)
     assert {row.process for row in found.models} == {"independent"}
-    assert sum("too short" in note for note in found.notes) == 2
+    assert sum("too short" in note for note in found.notes) == 3
     with pytest.raises(ValueError, match="too short"):
         alm.compare_fits(market[:5])
 

@@ -12,7 +12,7 @@ from stochalm.models import EquityIndex, LogWalk, example
 from stochalm.processes._fitting import fit_process
 from stochalm.processes._garch import GarchLikelihood, growth_rate
 from stochalm.processes._regimes import RegimeLikelihood
-from stochalm.shocks import Empirical, Normal, Stable, StudentT
+from stochalm.shocks import Empirical, Normal, SkewStudentT, Stable, StudentT
 from stochalm.shocks._facts import standard_family
 from tests.plain import processes as plain
 
@@ -32,12 +32,14 @@ def months(count):
 
 
 @pytest.mark.parametrize(
-    ("law", "shapes"), [(Normal, []), (StudentT, [5.0]), (Stable, [1.7, -0.3])]
+    ("law", "shapes"),
+    [(Normal, []), (StudentT, [5.0]), (Stable, [1.7, -0.3]), (SkewStudentT, [5.0, -0.3])],
 )
 @pytest.mark.parametrize(
     ("kind", "point"),
     [
         (partial(GarchLikelihood, ar=2), [0.1, 0.2, -0.1, 0.1, 0.15, 0.7]),
+        (partial(GarchLikelihood, ar=1, asymmetric=True), [0.1, 0.2, 0.1, 0.05, 0.2, 0.7]),
         (RegimeLikelihood, [0.3, 0.7, 0.05, -0.4, 1.8, 0.2]),
     ],
 )

@@ -224,7 +224,7 @@ def test_a_poor_fit_fails_its_tests_and_is_outdone():
     assert tests["Anderson-Darling"].p_value == 0.01
     own = evidence.ranking[evidence.own]
     assert own.log_likelihood == pytest.approx(normal.logpdf(returns).sum())
-    assert len(evidence.ranking) == 9
+    assert len(evidence.ranking) == 16
     [doubt] = fitted_models.fit_doubts([fitted])
     assert "Anderson-Darling) and has a rival" in doubt
 
