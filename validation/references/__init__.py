@@ -1,5 +1,6 @@
 """Reference values of the stable law from mpmath, by two routes that share no formula.
 
+The modules named ``tempered`` do the same for the tempered stable law, along two contours.
 ``python -m validation.references`` makes the tables stored here.
 """
 
